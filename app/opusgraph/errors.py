@@ -1,6 +1,7 @@
 """Every error that Opusgraph raises on purpose. Each carries the HTTP status that reports it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -30,6 +31,16 @@ class OpusgraphError(Exception):
         """The members of a problem document beyond the standard ones."""
         members = {"field": self.field, "instruction": self.rule, "remedy": self.remedy}
         return {name: value for name, value in members.items() if value}
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the field of an error raised inside: `preferredTitle` becomes `[2].preferredTitle`."""
+    try:
+        yield
+    except OpusgraphError as error:
+        error.field = ".".join(filter(None, (place, error.field))) or None
+        raise
 
 
 class SettingError(OpusgraphError):

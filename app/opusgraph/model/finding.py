@@ -1,0 +1,17 @@
+"""What the shapes, the rules and the catalogue have to tell a cataloguer."""
+
+from typing import Any, Literal, NamedTuple
+
+
+class Finding(NamedTuple):
+    severity: Literal["violation", "warning", "info"]
+    message: str
+    field: str | None = None
+    rule: str | None = None
+    entity: str | None = None  # its id, where it has one
+
+    def to_json(self) -> dict[str, Any]:
+        return self._asdict()
+
+    def __str__(self) -> str:
+        return f"{self.severity}: {f'{self.field}: ' if self.field else ''}{self.message}"

@@ -1,0 +1,113 @@
+"""Descriptions as JSON, which is JSON-LD under the context that the element declarations give."""
+
+from functools import cache
+from typing import Any
+
+from opusgraph.model.elements import Element, Value
+from opusgraph.model.entity import Entity
+from opusgraph.model.ids import absolute
+from opusgraph.model.reading import TARGETS, TYPES
+from opusgraph.namespaces import PREFIXES
+
+
+def to_json(entity: Entity, base_url: str = "", *, order_keys: bool = False) -> dict[str, Any]:
+    """A description with its related entities as they are: embedded, or references.
+
+    With `order_keys` it carries every triple of the RDF form. Related entities then need ids.
+    """
+    data: dict[str, Any] = {"id": absolute(entity.id, base_url)} if entity.id else {}
+    data["type"] = entity.type
+    _add_elements(data, entity, base_url, order_keys)
+    return data
+
+
+def _add_elements(data: dict[str, Any], entity: Entity, base_url: str, order_keys: bool) -> None:
+    for element, value in entity.recorded():
+        if not value:
+            data[element.key] = [] if element.many else value
+        elif element.value is Value.FORM:
+            data[element.key] = [form_to_json(form, base_url) for form in value]
+        elif not element.many:
+            data[element.key] = _link(value, base_url, order_keys) if element.is_link else value
+        else:
+            links = element.is_link
+            data[element.key] = [_link(item, base_url, order_keys) for item in value] if links else list(value)
+            if order_keys and element.ordered and len(value) > 1:
+                order = [absolute(item.id, base_url) for item in value] if links else list(value)
+                data[element.order_key] = order
+
+
+def _link(target: Entity, base_url: str, order_keys: bool) -> dict[str, Any]:
+    if target.citation:
+        return {"citation": target.citation}
+    if target.id and target.is_reference:
+        return {"id": absolute(target.id, base_url)}
+    return to_json(target, base_url, order_keys=order_keys)
+
+
+def form_to_json(form: Entity, base_url: str) -> dict[str, Any]:
+    """A variant form is one JSON literal in RDF, so it names its links by IRI alone."""
+    data: dict[str, Any] = {}
+    plain = form.with_links(lambda _, target: target.reference() if target.id else target)
+    _add_elements(data, plain, base_url, order_keys=False)
+    return data
+
+
+def from_stored(data: dict[str, Any], cls: type[Entity] | None = None) -> Entity:
+    """Read what `to_json` wrote, unchecked, with its access points."""
+    cls = TYPES[data["type"]] if "type" in data else cls
+    assert cls is not None
+    elements = cls.elements
+    values: dict[str, Any] = {}
+    for key, value in data.items():
+        element = elements.get(key)
+        if element is None:
+            if key in ("id", "citation"):
+                values[key] = value
+        elif value and (element.is_link or element.value is Value.FORM):
+            target = TARGETS.get(element.value, cls)
+            many = element.many
+            values[element.name] = (
+                tuple([from_stored(v, target) for v in value]) if many else from_stored(value, target)
+            )
+        else:
+            values[element.name] = tuple(value) if element.many else value
+    return cls.of(values)
+
+
+# What a reply adds to a description: the reciprocals of links that other entities make.
+_LISTINGS = {
+    "Work": {"expressions": "rdaw:P10078", "parts": "rdaw:P10147"},
+    "Expression": {},
+}
+_AGENT_LISTINGS = {"works": "rdaa:P50204"}
+
+
+def listings(cls: type[Entity]) -> dict[str, str]:
+    return _LISTINGS.get(cls.type, _AGENT_LISTINGS)
+
+
+@cache
+def context() -> dict[str, Any]:
+    """Each type scopes its own keys, because the Registry has another property for each type of entity."""
+    terms: dict[str, Any] = {"@version": 1.1, **PREFIXES, "id": "@id", "type": "@type", "citation": "@value"}
+    for name, cls in TYPES.items():
+        scoped = {key: {"@id": term, "@type": "@id", "@container": "@set"} for key, term in listings(cls).items()}
+        for element in cls.elements.values():
+            scoped[element.key] = _definition(element, element.term, "@set" if element.many else None)
+            if element.ordered:
+                scoped[element.order_key] = _definition(element, f"og:{element.order_key}", "@list")
+        terms[name] = {"@id": cls.rdf_class, "@context": scoped}
+    return terms
+
+
+def _definition(element: Element, term: str, container: str | None) -> dict[str, Any]:
+    definition: dict[str, Any] = {"@id": term}
+    if element.value is Value.FORM:
+        return definition | {"@type": "@json"}
+    if element.is_link or element.value is Value.IRI:
+        definition["@type"] = "@id"
+    elif (vocabulary := element.vocabulary) and vocabulary.iris:
+        scope = {"@vocab": vocabulary.namespace} if vocabulary.namespace else vocabulary.iris
+        definition |= {"@type": "@vocab", "@context": scope}
+    return definition | ({"@container": container} if container else {})

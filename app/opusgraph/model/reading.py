@@ -1,0 +1,239 @@
+"""Descriptions from JSON, as people write it. Every refusal names the field."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+from opusgraph.errors import DescriptionError
+from opusgraph.model import dates, ids
+from opusgraph.model.agent import Agent, CorporateBody, Family, Person
+from opusgraph.model.elements import Element, Value
+from opusgraph.model.entity import Entity
+from opusgraph.model.field import Field
+from opusgraph.model.vocabularies import LANGUAGES, Vocabulary, nearest
+from opusgraph.model.work import Expression, Work
+
+TYPES: dict[str, type[Entity]] = {cls.type: cls for cls in (Work, Expression, Person, Family, CorporateBody, Agent)}
+TARGETS: dict[Value, type[Entity]] = {Value.AGENT: Agent, Value.WORK: Work, Value.EXPRESSION: Expression}
+
+MAX_TEXT = 2_000
+MAX_NOTE = 50_000
+MAX_VALUES = 20_000
+MAX_NESTING = 16
+
+_TYPE_NAMES = Vocabulary({name: cls.rdf_class for name, cls in TYPES.items()})
+_NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
+_FLAGS = {
+    "true": True,
+    "yes": True,
+    "y": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "n": False,
+    "0": False,
+}
+_IDENTITY = ("id", "@id", "type", "@type", "@context")
+# What the service adds to a reply, so that a reply can be sent back as it came.
+_REPLY_KEYS = frozenset({"findings", "conflicts", "changed", "expressions", "parts", "works", "more"})
+
+
+def from_json(data: Any, *, expected: type[Entity] = Entity, base_url: str = "", at: str = "") -> Entity:
+    """Read a description. IRIs under `base_url` become local ids; `at` is its place in a larger input."""
+    return _Reader(base_url).entity(data, expected, at, 0)
+
+
+def clean_text(text: str) -> str:
+    """One line in Unicode's composed form, with single spaces."""
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).split())
+
+
+@dataclass(frozen=True, slots=True)
+class _Reader:
+    base_url: str
+
+    def entity(self, data: Any, expected: type[Entity], at: str, depth: int, form: bool = False) -> Entity:
+        if not isinstance(data, dict):
+            raise DescriptionError(f"A description is a JSON object, not {_kind_of(data)}.", field=at or None)
+        if depth > MAX_NESTING:
+            raise DescriptionError(
+                f"Descriptions are nested more than {MAX_NESTING} deep.",
+                field=at,
+                remedy="Save the inner ones first, and give them by IRI.",
+            )
+        prefix = f"{at}." if at else ""
+        cls = expected if form else _type_of(data, expected, prefix)
+        values: dict[str, Any] = {}
+        if given_id := data.get("id") or data.get("@id"):
+            values["id"] = self.id(given_id, cls, prefix + "id")
+        for key, given in data.items():
+            element = cls.elements.get(key)
+            if element is None:
+                _check_ignorable(key, cls, prefix)
+            elif not element.output:
+                value = self.element(element, given, cls, prefix + key, depth)
+                # In a variant form an empty value counts: it removes the entity's own.
+                if value or form:
+                    values[element.name] = value
+        if cls is Expression and "language" in values and "language_name" not in values:
+            _keep_language_names(data["language"], values)
+        if form and "variant_form" in values:
+            raise DescriptionError("A variant form cannot have variant forms.", field=prefix + "variantForm")
+        return cls.of(values).with_general_roles()
+
+    def element(self, element: Element, given: Any, cls: type[Entity], at: str, depth: int) -> Any:
+        if not isinstance(given, list):
+            value = self.value(element, given, cls, at, depth)
+            return ((value,) if value else ()) if element.many else value
+        if len(given) > (MAX_VALUES if element.many else 1):
+            limit = f"at most {MAX_VALUES:,} values" if element.many else "one value, not a list"
+            raise DescriptionError(f"{element.key} takes {limit}.", field=at)
+        read = [self.value(element, item, cls, f"{at}[{n}]", depth) for n, item in enumerate(given)]
+        values = tuple(filter(None, read))
+        if not element.many:
+            return values[0] if values else element.empty
+        may_repeat = element.ordered and element.value is Value.TEXT
+        return values if may_repeat or len(values) < 2 else tuple(dict.fromkeys(values))
+
+    def value(self, element: Element, given: Any, cls: type[Entity], at: str, depth: int) -> Any:
+        kind = element.value
+        if kind is Value.FLAG:
+            return _flag(given, at)
+        if given is None:
+            return None
+        if element.is_link:
+            return self.link(element, given, at, depth)
+        if kind is Value.FORM:
+            return self.entity(given, cls, at, depth + 1, form=True)
+        text = _text(given, at, kind is Value.NOTE)
+        return text if kind is Value.TEXT else _checked(text, element, cls, at) if text else None
+
+    def link(self, element: Element, given: Any, at: str, depth: int) -> Entity | None:
+        cls = TARGETS[element.value]
+        if isinstance(given, dict):
+            if element.citable and given.keys() == {"citation"}:
+                citation = _text(given["citation"], at)
+                return cls(citation=citation) if citation else None
+            target = self.entity(given, cls, at, depth + 1)
+            # Only the catalogue knows what type of agent an IRI names.
+            return cls(id=target.id) if target.is_reference else target
+        if not (text := _text(given, at)):
+            return None
+        if "://" in text or text.startswith(("urn:", "info:")) or ids.LOCAL_ID.fullmatch(text.lstrip("/")):
+            return cls(id=self.id(text, cls, at))
+        if cls is Agent:
+            return Agent(preferred_name=text)
+        if element.citable:
+            return cls(citation=text)
+        raise DescriptionError(
+            f"{text!r} is not an IRI.",
+            field=at,
+            remedy=f"Give the {cls.type.lower()}'s IRI or its description.",
+        )
+
+    def id(self, given: Any, cls: type[Entity], at: str) -> str:
+        entity_id = ids.relative(_text(given, at), self.base_url)
+        if local := ids.LOCAL_ID.fullmatch(entity_id):
+            if local[1] != cls.collection:
+                raise DescriptionError(f"{given} is among the {local[1]}, not the {cls.collection}.", field=at)
+        elif not ids.is_iri(entity_id):
+            raise DescriptionError(f"{given!r} is not an IRI.", field=at)
+        return entity_id
+
+
+def _type_of(data: dict[str, Any], expected: type[Entity], prefix: str) -> type[Entity]:
+    given = data.get("type") or data.get("@type")
+    if not given:
+        # The most general type that knows every key; failing that, the one that knows most.
+        fitting = [cls for cls in (Work, Expression, Agent, Person, CorporateBody, Family) if issubclass(cls, expected)]
+        return max(fitting, key=lambda cls: sum(key in cls.elements for key in data))
+    name = _TYPE_NAMES.find(given) if isinstance(given, str) else None
+    if name is None:
+        remedy = _TYPE_NAMES.advice(str(given))
+        raise DescriptionError(f"{given!r} is not a type of entity.", field=prefix + "type", remedy=remedy)
+    if not issubclass(TYPES[name], expected):
+        raise DescriptionError(f"The type here must be {expected.type}, not {name}.", field=prefix + "type")
+    return TYPES[name]
+
+
+def _check_ignorable(key: str, cls: type[Entity], prefix: str) -> None:
+    if key in _IDENTITY or key in _REPLY_KEYS:
+        return
+    if key.endswith("Order") and key.removesuffix("Order") in cls.elements:
+        return
+    owners = " or ".join(name for name, other in TYPES.items() if key in other.elements)
+    guess = nearest(key, cls.elements)
+    advice = [f"It belongs to {owners}." * bool(owners), f"Did you mean {guess!r}?" * bool(guess)]
+    remedy = " ".join(filter(None, advice)) or "The keys are listed at /context.jsonld."
+    shown = key[:100].encode(errors="replace").decode()
+    raise DescriptionError(f"{cls.type} has no element {shown!r}.", field=prefix + shown, remedy=remedy)
+
+
+def _keep_language_names(given: Any, values: dict[str, Any]) -> None:
+    """Ladin shares a code with other Romance languages, and its name must not be lost to that."""
+    typed = [clean_text(text) for text in (given if isinstance(given, list) else [given]) if text]
+    names = tuple(dict.fromkeys(LANGUAGES.name(text) for text in typed if text))
+    if not set(names) <= {LANGUAGES.names[code] for code in values["language"]}:
+        values["language_name"] = names
+
+
+def _text(given: Any, at: str, is_note: bool = False) -> str:
+    if type(given) is not str:
+        if type(given) is not int:
+            raise DescriptionError(f"Text is expected here, not {_kind_of(given)}.", field=at)
+        given = str(given)
+    if len(given) > (limit := MAX_NOTE if is_note else MAX_TEXT):
+        raise DescriptionError(f"The text is longer than {limit:,} characters.", field=at)
+    if not given.isprintable() and (stray := _NOT_TEXT.search(given)):
+        raise DescriptionError(
+            f"The text holds U+{ord(stray[0]):04X}, which is not a printable character.",
+            field=at,
+            remedy="Remove it, or check the file's encoding.",
+        )
+    return "\n".join(map(clean_text, given.strip().splitlines())) if is_note else clean_text(given)
+
+
+def _flag(given: Any, at: str) -> bool:
+    value = _FLAGS.get(str(given).strip().lower()) if given not in (None, "") else False
+    if value is None:
+        raise DescriptionError(f"This is true or false, not {_kind_of(given)}.", field=at)
+    return value
+
+
+def _checked(text: str, element: Element, cls: type[Entity], at: str) -> str:
+    def refusal(message: str, remedy: str | None) -> DescriptionError:
+        return DescriptionError(message, field=at, rule=element.rule or None, remedy=remedy)
+
+    if element.vocabulary:
+        if term := element.vocabulary.find(text):
+            return term
+        raise refusal(f"{text!r} is not a known {element.label}.", element.vocabulary.advice(text))
+    if element.value is Value.DATE:
+        try:
+            dates.read_day(text)
+        except ValueError as error:
+            raise refusal(str(error), "Write it as year-month-day.") from None
+    elif element.value is Value.KEY and text not in _addable(cls):
+        guess = nearest(text, _addable(cls))
+        raise refusal(f"{text!r} is no element of a {cls.type}'s heading.", guess and f"Did you mean {guess!r}?")
+    elif element.value is Value.IRI and not ids.is_iri(text):
+        raise refusal(f"{text!r} is not an IRI.", "Record other identifiers under identifier.")
+    elif element.value is Value.FIELD:
+        if field := Field.read(text):
+            return str(field)
+        raise refusal(f"{text!r} is not a coded heading.", "Write it as: 100 0# $a Homer. $t Iliad")
+    return text
+
+
+def _addable(cls: type[Entity]) -> list[str]:
+    kinds = (Value.TEXT, Value.DATE, Value.TERM, Value.FLAG, Value.AGENT, Value.WORK)
+    return [
+        key for key, element in cls.elements.items() if element.value in kinds and not hasattr(Entity, element.name)
+    ]
+
+
+def _kind_of(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    return "null" if value is None else repr(value)[:60]
