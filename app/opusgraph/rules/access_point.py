@@ -1,0 +1,106 @@
+"""An access point is a sequence of parts. Its label, MARC field and comparison key are renderings of it."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self
+
+from opusgraph.model import Field
+from opusgraph.rules import naco
+from opusgraph.rules.punctuation import Join, punctuate
+
+
+class Part(NamedTuple):
+    text: str
+    element: str  # the JSON key it comes from
+    rule: str
+    join: Join = Join.STOP
+    code: str = ""  # the MARC subfield it opens, if it opens one; a title is "t" with or without a name
+    nonfiling: int = 0  # the length of an initial article that is kept
+
+
+class AccessPoint:
+    """Immutable. `tag` and `ind1` are those of the agent that stands first; 130 means that none does."""
+
+    __slots__ = ("_marc", "basis", "ind1", "is_variant", "parts", "stop_after_open_date", "tag")
+
+    def __init__(
+        self,
+        parts: tuple[Part, ...] = (),
+        basis: tuple[str, ...] = (),
+        tag: str = "130",
+        ind1: str = " ",
+        stop_after_open_date: bool = True,
+        is_variant: bool = False,
+    ) -> None:
+        self.parts = parts
+        self.basis = basis
+        self.tag = tag
+        self.ind1 = ind1
+        self.stop_after_open_date = stop_after_open_date
+        self.is_variant = is_variant
+        self._marc: Field | None = None
+
+    @classmethod
+    def from_field(cls, field: Field, element: str, stop_after_open_date: bool = True) -> Self:
+        """A heading that comes ready punctuated."""
+        is_title = field.tag[1:] == "30"
+        parts = [Part(text, element, "", Join.SPACE, code) for code, text in field.subfields]
+        if is_title:
+            parts[0] = parts[0]._replace(code="t", nonfiling=int(field.ind2.strip() or 0))
+        return cls(tuple(parts), (), f"1{field.tag[1:]}", " " if is_title else field.ind1, stop_after_open_date)
+
+    def then(self, parts: Iterable[Part] = (), *rules: str) -> "AccessPoint":
+        """This access point followed by more parts, under the instructions that combine them."""
+        return AccessPoint((*self.parts, *parts), self.basis + rules, self.tag, self.ind1, self.stop_after_open_date)
+
+    def with_parts(self, parts: Iterable[Part]) -> "AccessPoint":
+        return AccessPoint(tuple(parts), self.basis, self.tag, self.ind1, self.stop_after_open_date, self.is_variant)
+
+    def as_variant(self) -> "AccessPoint":
+        return AccessPoint(self.parts, self.basis, self.tag, self.ind1, self.stop_after_open_date, True)
+
+    def name(self) -> "AccessPoint":
+        """The parts before the title: empty where the title stands first."""
+        end = next((n for n, part in enumerate(self.parts) if part.code == "t"), len(self.parts))
+        return AccessPoint(self.parts[:end], (), self.tag, self.ind1, self.stop_after_open_date)
+
+    @property
+    def rules(self) -> list[str]:
+        """The instructions that chose, combined and added to the parts."""
+        return list(dict.fromkeys(self.basis))
+
+    @property
+    def marc(self) -> Field:
+        if self._marc is None:
+            subfields = punctuate(self.parts, self.stop_after_open_date)
+            ind2 = " "
+            if self.tag == "130":
+                ind2 = str(min(self.parts[0].nonfiling, 9))
+                subfields[0] = ("a", subfields[0][1])
+            self._marc = Field(("4" if self.is_variant else "1") + self.tag[1:], self.ind1, ind2, tuple(subfields))
+        return self._marc
+
+    @property
+    def label(self) -> str:
+        return self.marc.label
+
+    @property
+    def key(self) -> str:
+        """What the NACO rules compare."""
+        field = self.marc
+        if any(part.nonfiling for part in self.parts):
+            field = self.with_parts(p._replace(text=p.text[p.nonfiling :], nonfiling=0) for p in self.parts).marc
+        return naco.comparison_key(field)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "label": self.label,
+            "rules": self.rules,
+            "parts": [{"text": part.text, "element": part.element, "rule": part.rule} for part in self.parts],
+            "marc": self.marc.to_json(),
+        }
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __repr__(self) -> str:
+        return f"<AccessPoint {self.marc}>" if self.parts else "<AccessPoint>"

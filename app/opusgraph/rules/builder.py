@@ -1,0 +1,172 @@
+"""Access points for any entity, by the family of instructions that its kind calls for."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TypeVar, cast
+
+from opusgraph.errors import DescriptionError
+from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
+from opusgraph.rules.access_point import AccessPoint
+from opusgraph.rules.general import General
+from opusgraph.rules.law import FAMILIES as LEGAL_FAMILIES
+from opusgraph.rules.music import FAMILIES as MUSICAL_FAMILIES
+from opusgraph.rules.name_parsing import agent_from_heading
+from opusgraph.rules.names import agent_access_point
+from opusgraph.rules.profile import Profile
+from opusgraph.rules.religion import FAMILIES as RELIGIOUS_FAMILIES
+
+FAMILIES: dict[str, type[General]] = MUSICAL_FAMILIES | LEGAL_FAMILIES | RELIGIOUS_FAMILIES
+
+E = TypeVar("E", bound=Entity)
+
+
+class Builder:
+    """Applies one profile. The entities it is given have their related entities embedded."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self._general = General(self)
+        self._families = {kind: family(self) for kind, family in FAMILIES.items()}
+
+    def family(self, entity: Work | Expression) -> General:
+        """A part without a kind of its own has that of its whole."""
+        work = entity if isinstance(entity, Work) else entity.work
+        while work and not work.kind and work.part_of:
+            work = work.part_of
+        return self._families.get(work.kind, self._general) if work and work.kind else self._general
+
+    def recorded(self, entity: E) -> E:
+        """The entity, and those embedded in it, with elements in the form they are stored in."""
+        if entity.is_reference:
+            return entity
+        if isinstance(entity, Agent):
+            return cast(E, _recorded_agent(entity))
+        linked: Entity = entity.with_links(self._recorded_link)
+        if isinstance(linked, Work):
+            return cast(E, self.family(linked).record_work(linked))
+        assert isinstance(linked, Expression)
+        return cast(E, self.family(linked).record_expression(linked))
+
+    def _recorded_link(self, _: Element, target: Entity) -> Entity:
+        return self.recorded(target)
+
+    def authorized(self, entity: Entity) -> AccessPoint:
+        """What the rules build, whatever heading the entity has established."""
+        if entity.is_reference:
+            raise DescriptionError(
+                f"The heading needs the elements of {entity.id or entity.citation}, which is not described here.",
+                remedy="Embed its description, or give the IRI of an entity in the catalogue.",
+            )
+        if isinstance(entity, Work):
+            return self.family(entity).work(entity)
+        if isinstance(entity, Expression):
+            return self.family(entity).expression(entity, _work_of(entity))
+        assert isinstance(entity, Agent)
+        return agent_access_point(entity, self.profile)
+
+    def current(self, entity: Entity) -> AccessPoint:
+        """The heading in use: the established one, or else what the rules build."""
+        return self.established(entity) or self.authorized(entity)
+
+    def established(self, entity: Entity) -> AccessPoint | None:
+        if not (label := entity.established_access_point):
+            return None
+        field = Field.read(entity.established_field or "")
+        if field and field.label != label:
+            field = None
+        try:
+            built = self.authorized(entity)
+        except DescriptionError:
+            built = None
+        # Where the rules agree, their parts explain the heading and let later additions join its qualifier.
+        if built and (_same_coding(built.marc, field) if field else built.label == label):
+            return built
+        field = field or self._likely_field(entity, label, built)
+        return AccessPoint.from_field(field, "establishedAccessPoint", self.profile.stop_after_open_date)
+
+    def _likely_field(self, entity: Entity, label: str, built: AccessPoint | None) -> Field:
+        """The coding of an established heading that came as plain text."""
+        if isinstance(entity, Agent):
+            parsed = agent_access_point(agent_from_heading(label), self.profile).marc
+            like = built.marc if built else parsed
+            return like._replace(subfields=parsed.subfields if parsed.label == label else (("a", label),))
+        if built and built.tag != "130":
+            name = built.marc.subfields[: len(built.name().marc.subfields)]
+            start = " ".join(text for _, text in name) + " "
+            if label.startswith(start):
+                return built.marc._replace(subfields=(*name, ("t", label.removeprefix(start))))
+        return Field("130", " ", "0", (("a", label),))
+
+    def variants(self, entity: Entity, current: AccessPoint) -> list[AccessPoint]:
+        """Every variant access point once, and none that compares equal to the heading in use."""
+        seen = {current.key, current.label}
+        variants = []
+        for variant in self._all_variants(entity, current):
+            variant = variant.as_variant()
+            if (key := variant.key) not in seen and (label := variant.label) not in seen:
+                seen.update((key, label))
+                variants.append(variant)
+        return variants
+
+    def _all_variants(self, entity: Entity, current: AccessPoint) -> Iterator[AccessPoint]:
+        for key, lines in (("formerField", entity.former_field), ("variantField", entity.variant_field)):
+            yield from (AccessPoint.from_field(field, key) for field in map(Field.read, lines) if field)
+        if isinstance(entity, Work):
+            yield from self.family(entity).work_variants(entity, current)
+        elif isinstance(entity, Expression):
+            yield from self.family(entity).expression_variants(entity, _work_of(entity), current)
+        elif isinstance(entity, Agent):
+            for name in entity.variant_name:
+                renamed = entity.replace(preferred_name=name, name_order=None, fuller_form=None, subordinate_unit=())
+                yield agent_access_point(renamed, self.profile)
+        for form in entity.variant_form:
+            varied = self.recorded(entity.replace(variant_form=(), **vars(form)))
+            rule = self.family(varied).variant_rule if isinstance(varied, Work | Expression) else "8.7"
+            yield self.authorized(varied).then((), rule)
+
+    def findings(self, entity: Entity, authorized: AccessPoint, established: AccessPoint | None) -> list[Finding]:
+        findings = list(self.family(entity).findings(entity)) if isinstance(entity, Work | Expression) else []
+        if established and established.label.rstrip(".") != authorized.label.rstrip("."):
+            message = f"The established heading is used. The rules build: {authorized.label}"
+            findings.append(Finding("info", message, "establishedAccessPoint", authorized.rules[-1]))
+        return findings
+
+
+@lru_cache(maxsize=32)
+def builder_for(profile: Profile) -> Builder:
+    return Builder(profile)
+
+
+def _work_of(expression: Expression) -> Work:
+    if not expression.work:
+        raise DescriptionError(
+            "No access point can be built for an expression without its work.",
+            field="work",
+            rule="6.27.3",
+            remedy="Describe the work expressed, or give its IRI.",
+        )
+    return expression.work
+
+
+def _recorded_agent(agent: Agent) -> Agent:
+    """An agent given only as a heading is taken apart into its elements."""
+    if not agent.preferred_name and (heading := agent.established_access_point):
+        parsed = agent_from_heading(heading)
+        return (parsed if isinstance(parsed, type(agent)) else type(agent)(preferred_name=heading)).replace(
+            **vars(agent)
+        )
+    is_heading = type(agent) is Agent and len(vars(agent)) == 1
+    return _agent_with_heading(agent.preferred_name) if is_heading and agent.preferred_name else agent
+
+
+@lru_cache(maxsize=8192)
+def _agent_with_heading(heading: str) -> Agent:
+    """A heading that some profile would spell otherwise stays as it was given."""
+    agent = agent_from_heading(heading)
+    labels = {agent_access_point(agent, Profile(active_dates=active)).label.rstrip(".") for active in (False, True)}
+    is_rebuilt = labels == {heading.replace("–", "-").rstrip(". ")}
+    return agent if is_rebuilt else agent.replace(established_access_point=heading)
+
+
+def _same_coding(one: Field, other: Field) -> bool:
+    return (one.tag, one.ind1, one.subfields) == (other.tag, other.ind1, other.subfields)
