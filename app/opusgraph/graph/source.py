@@ -28,3 +28,6 @@ class Source(Protocol):
 
     def snapshot(self) -> AbstractContextManager[tuple[int, Iterator[str]]]:
         """A position, and the whole graph at that position in chunks of N-Triples."""
+
+    def lock(self) -> AbstractContextManager[object]:
+        """Exclusive across all threads and nodes, and freed if its holder dies. Guards an external store."""

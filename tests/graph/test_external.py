@@ -1,0 +1,221 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import httpx
+import pytest
+
+from opusgraph.errors import QueryError, QueryStoppedError, SettingError, UnavailableError
+from opusgraph.graph import open_store
+from opusgraph.graph.endpoint import Endpoint
+from opusgraph.settings import Settings
+from tests.graph.ledger import BASE, TITLES, Ledger, column, titles, triple
+from tests.virtuoso import ROW_LIMIT, virtuoso  # noqa: F401
+
+MANY = ROW_LIMIT + 200
+AWKWARD = ["Зима 𝄞", 'a "quote" \\ \\u0041 }', "two\nlines\u2028", "'); DROP ALL; --", " spaced ", "%{x}U ^{y}^ &{z}"]
+
+
+@pytest.fixture
+def server(request):
+    return request.getfixturevalue("virtuoso")
+
+
+@pytest.fixture(scope="module")
+def filled(request, tmp_path_factory):
+    """An external store and an embedded one, on the same ledger."""
+    settings = request.getfixturevalue("virtuoso").settings()
+    ledger = Ledger(data := tmp_path_factory.mktemp("filled"))
+    ledger.write("".join(triple(f"Title {number}", number) for number in range(MANY)))
+    ledger.write("".join(triple(title, "odd") for title in AWKWARD))
+    with (
+        closing(open_store(Settings(**settings), ledger)) as external,
+        closing(open_store(Settings(data=data), ledger)) as embedded,
+    ):
+        yield external, embedded
+
+
+@pytest.fixture
+def updates(monkeypatch):
+    """Records updates. Those that `lose` picks never arrive, as if the node had died."""
+    post = Endpoint.post
+
+    class Updates(list):
+        def lose(self, update):
+            return False
+
+    def record(endpoint, form, *rest):
+        if "update" in form:
+            sent.append(form["update"])
+            if sent.lose(form["update"]):
+                raise UnavailableError("lost")
+        return post(endpoint, form, *rest)
+
+    sent = Updates()
+    monkeypatch.setattr(Endpoint, "post", record)
+    return sent
+
+
+def test_any_text_goes_in_and_comes_out_again(new_store, ledger, server):
+    store = new_store(**server.settings())
+    assert titles(store) == set()
+    ledger.write("".join(map(triple, AWKWARD)))
+    assert titles(store) == set(AWKWARD)
+    ledger.write(triple("Hamlet"), removed="".join(map(triple, AWKWARD)))
+    assert titles(store) == {"Hamlet"}
+    assert (store.lag(), ledger.snapshots) == (0, 1)
+
+
+def test_nodes_that_follow_at_once_each_read_their_own_writes(new_store, ledger, server):
+    def work(store):
+        for number in range(8):
+            ledger.write(triple(f"{id(store)} {number}"), removed=triple(f"{id(store)} {number - 1}"))
+            assert {title for title in titles(store) if str(id(store)) in title} == {f"{id(store)} {number}"}
+
+    settings = server.settings()
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(work, [new_store(**settings) for _ in range(3)]))
+    assert ledger.snapshots == 1
+
+
+def test_an_old_delta_that_arrives_late_changes_nothing(new_store, ledger, server, updates):
+    store = new_store(**server.settings())
+    store.catch_up()
+    updates.clear()
+    ledger.write(triple("Old"))
+    store.catch_up()
+    late = list(updates)
+    ledger.write(triple("New"), removed=triple("Old"))
+    store.catch_up()
+    for update in late:
+        httpx.post(server.url, data={"update": update}, trust_env=False).raise_for_status()
+    assert store.lag() == 0
+    assert titles(store) == {"New"}
+
+
+def test_a_half_applied_delta_leaves_nothing_behind(new_store, ledger, server, updates):
+    store = new_store(**server.settings())
+    store.catch_up()
+    passing = "".join(triple(f"{number:03}") for number in range(500))
+    ledger.write(passing)
+    updates.lose = lambda update: '"499"' in update
+    with pytest.raises(UnavailableError):
+        store.catch_up()
+    del updates.lose
+    ledger.write(triple("Hamlet"), removed=passing)
+    assert titles(store) == {"Hamlet"}
+    assert ledger.snapshots == 1
+
+
+def test_another_catalogue_replaces_the_graph(new_store, ledger, server):
+    store = new_store(**server.settings())
+    ledger.write(triple("Hamlet"))
+    store.catch_up()
+    ledger.path.write_text("")
+    ledger.write(triple("Macbeth"))
+    ledger.identity = "second"
+    assert titles(store) == {"Macbeth"}
+
+
+def test_a_store_that_is_down_answers_503_and_catches_up_afterwards(new_store, ledger, server):
+    store = new_store(**server.settings())
+    ledger.write(triple("Hamlet"))
+    assert titles(store) == {"Hamlet"}
+    with server.down():
+        ledger.write(triple("Macbeth"))
+        with pytest.raises(UnavailableError, match="cannot be reached"):
+            titles(store)
+        assert store.lag() == 1
+    assert titles(store) == {"Hamlet", "Macbeth"}
+
+
+def test_a_login_is_used_and_never_shown(new_store, ledger, server):
+    server.sql("""DB.DBA.USER_CREATE('follower', 'sesame'); grant SPARQL_UPDATE to "follower";""")
+    url = server.url.replace("//", "//follower:sesame@") + "-auth"
+    ledger.write(triple("Hamlet"))
+    assert titles(new_store(**server.settings() | {"sparql_update_url": url})) == {"Hamlet"}
+    with pytest.raises(UnavailableError, match="401") as refusal:
+        titles(new_store(**server.settings() | {"sparql_update_url": url.replace("sesame", "barley")}))
+    assert "barley" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("query", [TITLES, "CONSTRUCT WHERE { ?s ?p ?o }", "DESCRIBE ?s { ?s ?p ?o }"])
+def test_the_servers_row_limit_never_cuts_a_result_silently(filled, query):
+    with pytest.raises(QueryStoppedError, match="its own limit"):
+        filled[0].query(query)
+
+
+def test_pages_as_large_as_the_row_limit_give_the_whole(filled):
+    pages = [column(filled[0], f"{TITLES} LIMIT {ROW_LIMIT} OFFSET {start}") for start in (0, ROW_LIMIT)]
+    assert set(pages[0] + pages[1]) == titles(filled[1])
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "ASK { <works/1> rdaw:P10223 'Title 1' }",
+        "ASK { <works/1> rdaw:P10223 '''bif:exec('x') # DEFINE''' }",
+        "SELECT ?t FROM <> { <works/odd> (rdaw:P10223|rdfs:label) ?t } ORDER BY STRLEN(?t) ?t",
+        "SELECT ?w { ?w ?p ?t . FILTER(?t = 'Зима 𝄞') } # comment",
+        "SELECT ?w { ?w ?p ?t . FILTER(CONTAINS(?t, 'им')) }",
+        "SELECT ?w { ?w ?p ?t . FILTER(REGEX(?t, '^title 7$', 'i')) }",
+        "SELECT (COUNT(*) AS ?n) (xsd:integer('7')-1 AS ?m) { ?s ?p ?o. }",
+        "SELECT ?a ?b { VALUES (?a ?b) { ('x'@en '1999'^^xsd:gYear) (<a:b> UNDEF) } }",
+        "SELECT ?g { GRAPH ?g { ?s ?p ?o } }",
+        "SELECT ?s { GRAPH <urn:opusgraph:catalogue-progress> { ?s ?p ?o } }",
+        "CONSTRUCT WHERE { <works/odd> ?p ?o }",
+        "DESCRIBE <works/1>",
+    ],
+)
+def test_both_stores_give_the_same_answer(filled, query):
+    def answer(store):
+        text = store.query(query, base_url=BASE, choose=lambda offered: offered[1]).read().decode()
+        return sorted(text.replace("<result>", "\n").replace("</result>", "\n").split("\n"))
+
+    external, embedded = map(answer, filled)
+    assert external == embedded
+
+
+def test_a_blank_node_in_a_result_is_readable(filled):
+    result = json.loads(filled[0].query("SELECT (BNODE() AS ?b) {}").read())
+    assert result["results"]["bindings"][0]["b"]["type"] == "bnode"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "DEFINE input:inference 'none' SELECT * {}",
+        "SELECT (bif:length('a') AS ?n) {}",
+        "SELECT (<bif:length>('a') AS ?n) {}",
+        r"SELECT (<\u0062if:length>('a') AS ?n) {}",
+        "PREFIX b: <bif:len> SELECT (b:gth('a') AS ?n) {}",
+        "BASE <bif:> SELECT (<length>('a') AS ?n) {}",
+        "SELECT * { ?s ?p ?o . ?o <bif:contains> 'Title' }",
+        "ASK { FILTER <SQL:anything> (1) }",
+        "ASK { FILTER <urn:x:anything> (1) }",
+        "ASK { { SELECT ?s { ?s ?p ?o } ORDER BY <urn:x:anything> (?s) } }",
+        "ASK { FILTER (<http://www.w3.org/2005/xpath-functions#string-length>('a')) }",
+        "ASK { ?s ?p ?o OPTION (TRANSITIVE) }",
+        "SELECT * FROM <urn:x:other> { ?s ?p ?o }",
+        "SELECT * FROM <> OPTION (get:soft 'soft') { ?s ?p ?o }",
+        "SELECT * { GRAPH <http://www.openlinksw.com/schemas/virtrdf#> { ?s ?p ?o } }",
+        "ASK {} INSERT DATA { GRAPH <urn:x:g> { <a:a> <a:b> <a:c> } }",
+        "ASK { ?s ?p trueSERVICE<urn:x:other>{} }",
+    ],
+)
+def test_the_servers_extensions_are_refused_before_it_sees_them(filled, query):
+    with pytest.raises(QueryError, match=r"^(Syntax error|<.*> is not part of SPARQL|There is no graph)"):
+        filled[0].query(query, base_url=BASE)
+
+
+@pytest.mark.parametrize(
+    ("settings", "named"),
+    [
+        ({"sparql_query_url": "localhost:1"}, "QUERY_URL"),
+        ({"sparql_update_url": "http://store.invalid/"}, "QUERY_URL"),
+        ({"sparql_query_url": "http://store.invalid/", "sparql_graph": "a> b"}, "GRAPH"),
+    ],
+)
+def test_a_bad_setting_is_named(new_store, settings, named):
+    with pytest.raises(SettingError, match=named):
+        new_store(**settings)
