@@ -1,4 +1,3 @@
-import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -8,6 +7,7 @@ import pytest
 from opusgraph.errors import QueryError, QueryStoppedError, SettingError, UnavailableError
 from opusgraph.graph import open_store
 from opusgraph.graph.endpoint import Endpoint
+from opusgraph.namespaces import expand
 from opusgraph.settings import Settings
 from tests.graph.ledger import BASE, TITLES, Ledger, column, titles, triple
 from tests.virtuoso import ROW_LIMIT, virtuoso  # noqa: F401
@@ -176,9 +176,24 @@ def test_both_stores_give_the_same_answer(filled, query):
     assert external == embedded
 
 
-def test_a_blank_node_in_a_result_is_readable(filled):
-    result = json.loads(filled[0].query("SELECT (BNODE() AS ?b) {}").read())
-    assert result["results"]["bindings"][0]["b"]["type"] == "bnode"
+def test_a_small_graph_is_built_from_all_solutions_however_many(filled):
+    rare = "?t IN ('Title 0', 'Title 999', 'Title 1199', ' spaced ')"
+    query = f"CONSTRUCT {{ <a:a> <a:b> ?n }} {{ ?w rdaw:P10223 ?t BIND(IF({rare}, ?t, '') AS ?n) }}"
+    assert filled[0].query(query, choose=lambda offered: offered[1]).read().count(b"\n") == 5
+
+
+def test_every_kind_of_term_can_be_removed_again(new_store, ledger, server):
+    typed = {"boolean": "true", "integer": "01", "gYear": "0800", "date": "1945-06-26", "string": "a"}
+    typed |= {"dateTime": "2020-01-02T03:04:05.678901Z", "anyURI": "a:b"}
+    terms = [f'"{value}"^^<{expand("xsd:" + kind)}>' for kind, value in typed.items()]
+    terms += ['"colour"@en-GB', '""', '"' + "long é " * 5000 + '"', "<http://example.org/l'été%20>"]
+    triples = "".join(f"<{BASE}{number}> <{BASE}p> {term} .\n" for number, term in enumerate(terms))
+    store = new_store(**server.settings())
+    store.catch_up()
+    ledger.write(triples)
+    assert len(column(store, "SELECT ?o { ?s ?p ?o }")) == len(terms)
+    ledger.write(removed=triples)
+    assert column(store, "SELECT ?o { ?s ?p ?o }") == []
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ class Endpoint:
         parsed = httpx.URL(url)
         self._url = parsed.copy_with(username=None, password=None)
         self._login = (parsed.username, parsed.password)
-        self._auth: httpx.Auth | None = httpx.BasicAuth(*self._login) if parsed.username else None
+        self._auth: httpx.Auth | None = None
 
     @cached_property
     def _client(self) -> httpx.Client:
@@ -42,13 +42,15 @@ class Endpoint:
 
     def post(self, form: dict[str, str], seconds: float, accept: str = "*/*") -> httpx.Response:
         timeout = httpx.Timeout(seconds, connect=min(seconds, 3))
+        auth = self._auth
         with _reachable():
             response = self._client.post(
-                self._url, data=form, headers={"Accept": accept}, timeout=timeout, auth=self._auth or httpx.Auth()
+                self._url, data=form, headers={"Accept": accept}, timeout=timeout, auth=auth or httpx.Auth()
             )
-        wants_digest = response.headers.get("WWW-Authenticate", "").lower().startswith("digest")
-        if wants_digest and isinstance(self._auth, httpx.BasicAuth):
-            self._auth = httpx.DigestAuth(*self._login)
+        # The challenge decides the scheme: Virtuoso wants Digest, most others Basic.
+        if response.status_code == httpx.codes.UNAUTHORIZED and any(self._login) and not auth:
+            is_digest = response.headers.get("WWW-Authenticate", "").lower().startswith("digest")
+            self._auth = (httpx.DigestAuth if is_digest else httpx.BasicAuth)(*self._login)
             return self.post(form, seconds, accept)
         if not response.is_success:
             raise RefusedError(response)

@@ -71,7 +71,9 @@ def relay(job: dict[str, Any], output: IO[bytes]) -> None:
         if not (is_table and rows == own_limit(query)):
             server.check_whole(rows, job["seconds"])
         write(answer, job["media_type"], output)
-    except (SyntaxError, ValueError, KeyError):
+    except (SyntaxError, ValueError) as error:
+        raise QueryError(f"The triple store's result is not valid RDF: {str(error)[:200]}.") from None
+    except KeyError:
         raise unreadable() from None
 
 
@@ -92,13 +94,11 @@ def _yes(document: dict[str, Any]) -> bool:
 
 
 def _mend(rows: list[Row]) -> None:
-    """Spell blank nodes and booleans as the embedded store does."""
+    """Spell booleans as the embedded store does."""
     boolean = expand("xsd:boolean")
     for row in rows:
         for term in row.values():
-            if term["type"] == "bnode":
-                term["value"] = "b" + term["value"].encode().hex()
-            elif term.get("datatype") == boolean:
+            if term.get("datatype") == boolean:
                 term["value"] = {"0": "false", "1": "true"}.get(term["value"], term["value"])
 
 

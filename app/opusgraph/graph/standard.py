@@ -75,7 +75,7 @@ def _refuse_extensions(found: list[Token]) -> None:
 
 def _gap(before: Token, token: Token) -> str:
     is_joined = token.kind == "language" or token.text in ("^^", ")", "]") or before.text == "^^"
-    return "" if is_joined else " "
+    return "" if is_joined or (before.keyword and token.text == "(") else " "
 
 
 def _spelt(token: Token) -> str:

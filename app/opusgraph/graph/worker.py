@@ -52,6 +52,7 @@ def main(descriptor: int, megabytes: int) -> None:
     checkpoints = Checkpoints()
     while descriptors := socket.recv_fds(channel, 1, 1)[1]:
         job = json.loads(lines.readline())
+        channel.sendall(b" ")  # Starts the server's clock, so that our start-up does not count.
         # The server kills an overdue worker. The alarm does so if the server is frozen.
         signal.setitimer(signal.ITIMER_REAL, job["seconds"] + 5)
         with _Output(descriptors[0], job["max_result_megabytes"]) as output:
