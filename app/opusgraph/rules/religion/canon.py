@@ -1,0 +1,180 @@
+"""What the tables in data/religion/ know of scriptures, their parts and versions, creeds and liturgical books."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from opusgraph.resources import DATA, read_table
+from opusgraph.rules.naco import fold
+from opusgraph.rules.religion.numbering import read_number
+
+BIBLE, QURAN = "Bible", "Qur'an"
+
+_RABBINIC = ("Talmud", "Talmud Yerushalmi", "Mishnah", "Tosefta")
+_MIDRASHIM = ("Midrash ha-gadol", "Midrash rabbah", "Sifrei")
+_ORDINALS = {
+    word: str(number)
+    for number, words in enumerate(("1ST FIRST", "2ND 2D SECOND", "3RD 3D THIRD", "4TH FOURTH"), 1)
+    for word in words.split()
+}
+_LEADING_NUMBER = {"I": "1", "II": "2", "III": "3", "IV": "4"} | _ORDINALS
+_LONG_TITLE = re.compile(
+    r"(?:THE )?(?:(?:BOOK|GOSPEL|EPISTLE|LETTER|TRACTATE|MASEKHET|SEDER) )?(?:OF PAUL (?:THE APOSTLE )?)?"
+    r"(?:(?:OF|ACCORDING TO|TO) )?(?:THE (?:PROPHET )?|ST |SAINT )?"
+)
+_SURAH_WORDS = re.compile(r"(?:(SURA[TH]?|JUZ) )?(?:[AE](?:[LNRSTDZ]|SH|DH|TH) )?(.*?)H?")
+_APOSTROPHES = str.maketrans("ʼʻ’‘`ʾʿ", "'''''''")
+
+
+class KnownWork(NamedTuple):
+    title: str
+    kind: str
+    under_title: bool
+    expressions: str
+    languages: tuple[str, ...]
+
+
+class Division(NamedTuple):
+    """A part of a scripture."""
+
+    title: str
+    level: str  # testament, group, book, surah or juz
+    under: str = ""  # the part that it subdivides, if not the whole scripture
+    length: int = 0  # chapters in a book, verses in a surah
+    number: int = 0
+
+
+class Version(NamedTuple):
+    name: str
+    variant: str
+
+
+def _rows(table: str) -> list[dict[str, str]]:
+    return read_table(DATA / "religion" / f"{table}.tsv")
+
+
+def _names(row: dict[str, str], *columns: str) -> list[str]:
+    return [name for column in columns for name in row[column].split("|") if name]
+
+
+def _key(title: str) -> str:
+    return fold(title).replace(" ", "")
+
+
+@cache
+def _works() -> dict[str, KnownWork]:
+    return {
+        _key(name): KnownWork(
+            row["title"], row["kind"], bool(row["under"]), row["expressions"], tuple(row["languages"].split())
+        )
+        for row in _rows("works")
+        for name in _names(row, "title", "names")
+    }
+
+
+@lru_cache(maxsize=4096)
+def known_work(title: str | None) -> KnownWork | None:
+    return _works().get(_key(title)) if title else None
+
+
+def _numbered(title: str) -> tuple[str, str]:
+    """`1 Cor`, `I Cor.`, `First Cor` and `Cor, 1st` all give 1 and COR."""
+    words = re.sub(r"^([1-4])(?=[A-Z]{2})(?!(?:ST|ND|RD|TH) )", r"\1 ", fold(title)).split()
+    if words[:1] == ["THE"]:
+        del words[0]
+    if len(words) > 1 and (words[0] in _LEADING_NUMBER or words[0] in "1234"):
+        return _LEADING_NUMBER.get(words[0], words[0]), " ".join(words[1:])
+    if len(words) > 1 and words[-1] in _ORDINALS:
+        return _ORDINALS[words[-1]], " ".join(words[:-1])
+    return "", " ".join(words)
+
+
+@cache
+def _divisions(scripture: str) -> dict[str, Division]:
+    if scripture == BIBLE or scripture in _MIDRASHIM:
+        rows = [row for row in _rows("bible") if scripture == BIBLE or row["level"] == "book"]
+    else:
+        groups = (scripture, "rabbinic") if scripture in _RABBINIC else (scripture,)
+        rows = [row for row in _rows("parts") if row["scripture"] in groups]
+    return {
+        "".join(_numbered(name)).replace(" ", ""): Division(
+            row["title"], row["level"], row["under"], int(row.get("chapters") or 0)
+        )
+        for row in rows
+        for name in _names(row, "title", "names")
+    }
+
+
+@lru_cache(maxsize=8192)
+def division(scripture: str, title: str) -> Division | None:
+    """The part of a scripture that a name or an abbreviation stands for."""
+    if scripture == QURAN and (surah := _surah(title)):
+        return surah
+    divisions = _divisions(scripture)
+    number, name = _numbered(title)
+    brief = _LONG_TITLE.sub("", name, count=1)
+    return divisions.get(number + name.replace(" ", "")) or divisions.get(number + brief.replace(" ", ""))
+
+
+def _surah_key(title: str) -> tuple[bool, str]:
+    """Whether it is a juz, and the name without its article, which is spelled as it is spoken or written."""
+    match = _SURAH_WORDS.fullmatch(fold(title))
+    assert match
+    number = read_number(match[2])
+    return match[1] == "JUZ", str(number) if number else match[2].replace(" ", "")
+
+
+@cache
+def _surahs() -> dict[tuple[bool, str], Division]:
+    return {
+        _surah_key(f"{row['term']} {name}"): Division(
+            f"{row['term']} {row['name']}",
+            "surah" if row["verses"] else "juz",
+            length=int(row["verses"] or 0),
+            number=int(row["number"]),
+        )
+        for row in _rows("surahs")
+        for name in _names(row, "name", "number", "names")
+    }
+
+
+def _surah(title: str) -> Division | None:
+    return _surahs().get(_surah_key(title))
+
+
+@cache
+def selections() -> dict[str, tuple[str, str, list[str]]]:
+    return {_key(row["title"]): (row["title"], row["scripture"], _names(row, "passages")) for row in _rows("selections")}
+
+
+@lru_cache(maxsize=4096)
+def selection(title: str) -> tuple[str, str, list[str]] | None:
+    """The title, scripture and passages of a selection that is known by its own title."""
+    return selections().get(_key(re.sub("(?i)^the ", "", title)))
+
+
+@cache
+def _versions() -> dict[str, Version]:
+    return {
+        _key(name): Version(row["version"], row["variant"])
+        for row in _rows("versions")
+        for name in _names(row, "version", "variant", "names")
+    }
+
+
+@lru_cache(maxsize=1024)
+def version(name: str) -> Version | None:
+    versions = _versions()
+    return versions.get(_key(name)) or versions.get(_key(re.sub("(?i)^the | (?:version|bible)$", "", name)))
+
+
+@lru_cache(maxsize=4096)
+def spelled(typed: str, title: str) -> str:
+    """A table's title, or what was typed if it differs only in its marks: romanization is the agency's affair."""
+    return typed if _unmarked(typed) == _unmarked(title) else title
+
+
+def _unmarked(text: str) -> str:
+    letters = unicodedata.normalize("NFD", text.translate(_APOSTROPHES))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
