@@ -10,21 +10,16 @@ from opusgraph.graph.endpoint import Endpoint
 from opusgraph.namespaces import expand
 from opusgraph.settings import Settings
 from tests.graph.ledger import BASE, TITLES, Ledger, column, titles, triple
-from tests.virtuoso import ROW_LIMIT, virtuoso  # noqa: F401
+from tests.virtuoso import ROW_LIMIT
 
 MANY = ROW_LIMIT + 200
 AWKWARD = ["Зима 𝄞", 'a "quote" \\ \\u0041 }', "two\nlines\u2028", "'); DROP ALL; --", " spaced ", "%{x}U ^{y}^ &{z}"]
 
 
-@pytest.fixture
-def server(request):
-    return request.getfixturevalue("virtuoso")
-
-
 @pytest.fixture(scope="module")
-def filled(request, tmp_path_factory):
+def filled(virtuoso, tmp_path_factory):
     """An external store and an embedded one, on the same ledger."""
-    settings = request.getfixturevalue("virtuoso").settings()
+    settings = virtuoso.settings()
     ledger = Ledger(data := tmp_path_factory.mktemp("filled"))
     ledger.write("".join(triple(f"Title {number}", number) for number in range(MANY)))
     ledger.write("".join(triple(title, "odd") for title in AWKWARD))
@@ -56,8 +51,8 @@ def updates(monkeypatch):
     return sent
 
 
-def test_any_text_goes_in_and_comes_out_again(new_store, ledger, server):
-    store = new_store(**server.settings())
+def test_any_text_goes_in_and_comes_out_again(new_store, ledger, virtuoso):
+    store = new_store(**virtuoso.settings())
     assert titles(store) == set()
     ledger.write("".join(map(triple, AWKWARD)))
     assert titles(store) == set(AWKWARD)
@@ -66,20 +61,20 @@ def test_any_text_goes_in_and_comes_out_again(new_store, ledger, server):
     assert (store.lag(), ledger.snapshots) == (0, 1)
 
 
-def test_nodes_that_follow_at_once_each_read_their_own_writes(new_store, ledger, server):
+def test_nodes_that_follow_at_once_each_read_their_own_writes(new_store, ledger, virtuoso):
     def work(store):
         for number in range(8):
             ledger.write(triple(f"{id(store)} {number}"), removed=triple(f"{id(store)} {number - 1}"))
             assert {title for title in titles(store) if str(id(store)) in title} == {f"{id(store)} {number}"}
 
-    settings = server.settings()
+    settings = virtuoso.settings()
     with ThreadPoolExecutor() as threads:
         list(threads.map(work, [new_store(**settings) for _ in range(3)]))
     assert ledger.snapshots == 1
 
 
-def test_an_old_delta_that_arrives_late_changes_nothing(new_store, ledger, server, updates):
-    store = new_store(**server.settings())
+def test_an_old_delta_that_arrives_late_changes_nothing(new_store, ledger, virtuoso, updates):
+    store = new_store(**virtuoso.settings())
     store.catch_up()
     updates.clear()
     ledger.write(triple("Old"))
@@ -88,13 +83,13 @@ def test_an_old_delta_that_arrives_late_changes_nothing(new_store, ledger, serve
     ledger.write(triple("New"), removed=triple("Old"))
     store.catch_up()
     for update in late:
-        httpx.post(server.url, data={"update": update}, trust_env=False).raise_for_status()
+        httpx.post(virtuoso.url, data={"update": update}, trust_env=False).raise_for_status()
     assert store.lag() == 0
     assert titles(store) == {"New"}
 
 
-def test_a_half_applied_delta_leaves_nothing_behind(new_store, ledger, server, updates):
-    store = new_store(**server.settings())
+def test_a_half_applied_delta_leaves_nothing_behind(new_store, ledger, virtuoso, updates):
+    store = new_store(**virtuoso.settings())
     store.catch_up()
     passing = "".join(triple(f"{number:03}") for number in range(500))
     ledger.write(passing)
@@ -107,8 +102,8 @@ def test_a_half_applied_delta_leaves_nothing_behind(new_store, ledger, server, u
     assert ledger.snapshots == 1
 
 
-def test_another_catalogue_replaces_the_graph(new_store, ledger, server):
-    store = new_store(**server.settings())
+def test_another_catalogue_replaces_the_graph(new_store, ledger, virtuoso):
+    store = new_store(**virtuoso.settings())
     ledger.write(triple("Hamlet"))
     store.catch_up()
     ledger.path.write_text("")
@@ -117,11 +112,11 @@ def test_another_catalogue_replaces_the_graph(new_store, ledger, server):
     assert titles(store) == {"Macbeth"}
 
 
-def test_a_store_that_is_down_answers_503_and_catches_up_afterwards(new_store, ledger, server):
-    store = new_store(**server.settings())
+def test_a_store_that_is_down_answers_503_and_catches_up_afterwards(new_store, ledger, virtuoso):
+    store = new_store(**virtuoso.settings())
     ledger.write(triple("Hamlet"))
     assert titles(store) == {"Hamlet"}
-    with server.down():
+    with virtuoso.down():
         ledger.write(triple("Macbeth"))
         with pytest.raises(UnavailableError, match="cannot be reached"):
             titles(store)
@@ -129,13 +124,13 @@ def test_a_store_that_is_down_answers_503_and_catches_up_afterwards(new_store, l
     assert titles(store) == {"Hamlet", "Macbeth"}
 
 
-def test_a_login_is_used_and_never_shown(new_store, ledger, server):
-    server.sql("""DB.DBA.USER_CREATE('follower', 'sesame'); grant SPARQL_UPDATE to "follower";""")
-    url = server.url.replace("//", "//follower:sesame@") + "-auth"
+def test_a_login_is_used_and_never_shown(new_store, ledger, virtuoso):
+    virtuoso.sql("""DB.DBA.USER_CREATE('follower', 'sesame'); grant SPARQL_UPDATE to "follower";""")
+    url = virtuoso.url.replace("//", "//follower:sesame@") + "-auth"
     ledger.write(triple("Hamlet"))
-    assert titles(new_store(**server.settings() | {"sparql_update_url": url})) == {"Hamlet"}
+    assert titles(new_store(**virtuoso.settings() | {"sparql_update_url": url})) == {"Hamlet"}
     with pytest.raises(UnavailableError, match="401") as refusal:
-        titles(new_store(**server.settings() | {"sparql_update_url": url.replace("sesame", "barley")}))
+        titles(new_store(**virtuoso.settings() | {"sparql_update_url": url.replace("sesame", "barley")}))
     assert "barley" not in str(refusal.value)
 
 
@@ -182,13 +177,13 @@ def test_a_small_graph_is_built_from_all_solutions_however_many(filled):
     assert filled[0].query(query, choose=lambda offered: offered[1]).read().count(b"\n") == 5
 
 
-def test_every_kind_of_term_can_be_removed_again(new_store, ledger, server):
+def test_every_kind_of_term_can_be_removed_again(new_store, ledger, virtuoso):
     typed = {"boolean": "true", "integer": "01", "gYear": "0800", "date": "1945-06-26", "string": "a"}
     typed |= {"dateTime": "2020-01-02T03:04:05.678901Z", "anyURI": "a:b"}
     terms = [f'"{value}"^^<{expand("xsd:" + kind)}>' for kind, value in typed.items()]
     terms += ['"colour"@en-GB', '""', '"' + "long é " * 5000 + '"', "<http://example.org/l'été%20>"]
     triples = "".join(f"<{BASE}{number}> <{BASE}p> {term} .\n" for number, term in enumerate(terms))
-    store = new_store(**server.settings())
+    store = new_store(**virtuoso.settings())
     store.catch_up()
     ledger.write(triples)
     assert len(column(store, "SELECT ?o { ?s ?p ?o }")) == len(terms)
