@@ -85,7 +85,6 @@ _RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
-@router.head("/sparql", include_in_schema=False)
 @router.get(
     "/sparql",
     summary="Query the catalogue",
