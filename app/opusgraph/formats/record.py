@@ -1,7 +1,10 @@
 """What every reader gives: each record of a file, with the entities it describes or the reason it gave none."""
 
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
+from opusgraph.errors import UnreadableError
 from opusgraph.model import Entity
 
 
@@ -12,3 +15,18 @@ class Record(NamedTuple):
     error: str = ""  # why it is rejected
     skipped: str = ""  # what it is, if it is sound but not something we model: "manifestation"
     raw: bytes = b""  # as it stood in the file, for the rejects
+
+
+def batches(records: Iterable[Record], size: int) -> Iterator[list[Record]]:
+    """If the file turns out to be unreadable part-way, the records before that still come."""
+    remaining = iter(records)
+    while True:
+        batch: list[Record] = []
+        try:
+            batch.extend(islice(remaining, size))
+        except UnreadableError:
+            yield batch
+            raise
+        if not batch:
+            return
+        yield batch

@@ -186,7 +186,8 @@ class Entity(Elements):
         raise AttributeError(f"A {self.type} is immutable: use replace()")
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Entity) or self.type != other.type:
+        # A reference to an agent need not know what type of agent that is.
+        if not isinstance(other, Entity) or (self.type != other.type and not self.is_reference):
             return False
         mine, theirs = vars(self), vars(other)
         return mine == theirs or (

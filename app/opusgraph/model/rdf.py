@@ -64,11 +64,16 @@ class Triples:
 
     def add_reciprocals(self, entity: Entity) -> None:
         """Add the links back to an entity from those of the catalogue that it links to."""
+        node = self._node(entity)
         for element, value in entity.recorded():
-            if element.reciprocal:
-                for target in value if element.many else (value,):
-                    if is_local(target.id):
-                        self.lines.append(f"{self._node(target)} {iri(element.reciprocal)} {self._node(entity)} .\n")
+            if not element.reciprocal:
+                continue
+            for target in value if element.many else (value,):
+                if is_local(target.id):
+                    self.lines.append(f"{self._node(target)} {iri(element.reciprocal)} {node} .\n")
+                    if element.citable:
+                        # Either end could have stated this relationship, and an import must know which did.
+                        self.lines.append(f'{node} {iri("og:stated")} "{element.key} {target.id[-12:]}" .\n')
 
     def _node(self, entity: Entity) -> str:
         return f"<{absolute(entity.id, self.base_url)}>" if entity.id else f"_:b{next(self._blanks)}"

@@ -73,7 +73,7 @@ def _is_same(builder: Builder, one: Entity, other: Entity) -> bool:
 
 def unqualified(builder: Builder, entity: Entity) -> AccessPoint | None:
     """The heading that a qualified work would have had. Another work with it is similar, if not the same."""
-    if isinstance(entity, Work) and entity.additions and builder.profile.similar_headings_conflict:
+    if isinstance(entity, Work) and entity.additions:
         return builder.authorized(entity.replace(additions=()))
     return None
 
@@ -84,8 +84,7 @@ def distinguished(builder: Builder, entity: Entity, rivals: Sequence[Entity], is
         return None
     peers = [rival for rival in rivals if rival.type == entity.type]
     own = builder.authorized(entity)
-    for keys in _choices(builder, entity, rivals):
-        candidate = entity.replace(additions=entity.additions + keys)
+    for candidate in with_each_choice(builder, entity, rivals):
         heading = builder.authorized(candidate)
         if same_heading(heading, own) or not is_free(heading):
             continue
@@ -94,6 +93,11 @@ def distinguished(builder: Builder, entity: Entity, rivals: Sequence[Entity], is
         if not any(same_heading(heading, other) for other in alike):
             return candidate
     return None
+
+
+def with_each_choice(builder: Builder, entity: Work | Expression, rivals: Sequence[Entity]) -> Iterator[Entity]:
+    """The entity with each set of additions that it could take, the fewest first."""
+    return (entity.replace(additions=entity.additions + keys) for keys in _choices(builder, entity, rivals))
 
 
 def is_duplicate(builder: Builder, entity: Entity, rival: Entity) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from opusgraph.errors import located
 from opusgraph.model import Entity, Finding, to_json
 from opusgraph.rules import conflicts
 from opusgraph.rules.access_point import AccessPoint
@@ -47,6 +48,17 @@ def result_for(builder: Builder, entity: Entity) -> Result:
     return Result(entity, authorized, variants, established, [], builder.findings(entity, authorized, established))
 
 
+def results_for(builder: Builder, entities: Sequence[Entity]) -> list[Result]:
+    """The results for recorded entities, with the conflicts among them resolved."""
+    if len(entities) == 1:
+        return [result_for(builder, entities[0])]
+    results = []
+    for n, entity in enumerate(entities):
+        with located(f"[{n}]"):
+            results.append(result_for(builder, entity))
+    return resolve_among(builder, results)
+
+
 def resolve_among(builder: Builder, results: Sequence[Result]) -> list[Result]:
     """The results with the conflicts among them broken. None holds its heading yet, so all may be qualified."""
     results = list(results)
@@ -54,7 +66,7 @@ def resolve_among(builder: Builder, results: Sequence[Result]) -> list[Result]:
     similar: dict[str, list[int]] = defaultdict(list)
     for n, result in enumerate(results):
         holders[result.heading.key].append(n)
-        if base := conflicts.unqualified(builder, result.description):
+        if builder.profile.similar_headings_conflict and (base := conflicts.unqualified(builder, result.description)):
             similar[base.key].append(n)
     taken = set(holders)
     for key, members in holders.items():

@@ -1,0 +1,156 @@
+"""Connections and transactions, on SQLite or PostgreSQL. All other SQL is the same for both."""
+
+import sqlite3
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any, ClassVar, Protocol
+
+from opusgraph.errors import DiskFullError, OpusgraphError, StorageError, UnavailableError
+
+WRITE_WAIT_SECONDS = 120
+DISK_FULL = "Nothing of this change was saved, and the catalogue is intact. Free some space and try again."
+
+
+class Rows(Protocol):
+    def __iter__(self) -> Iterator[Any]: ...
+    def fetchone(self) -> Any: ...
+    def fetchall(self) -> list[Any]: ...
+
+
+class Connection(Protocol):
+    """Parameters are marked with ?."""
+
+    def execute(self, sql: str, parameters: Sequence[Any] = (), /) -> Rows: ...
+    def executemany(self, sql: str, rows: Iterable[Sequence[Any]], /) -> object: ...
+    def close(self) -> None: ...
+
+
+class Database(ABC):
+    dialect: ClassVar[str]
+    begin_reading: ClassVar[str]
+    begin_writing: ClassVar[tuple[str, ...]]
+    failure: ClassVar[type[Exception]]
+
+    def __init__(self) -> None:
+        self._local = threading.local()
+        self._writer: Connection | None = None
+        self._write_lock = threading.Lock()
+
+    @abstractmethod
+    def connect(self) -> Connection: ...
+
+    @abstractmethod
+    def explained(self, failure: Exception) -> OpusgraphError: ...
+
+    @abstractmethod
+    def exclusive(self, name: str) -> AbstractContextManager[object]:
+        """A lock across all threads and processes, which is freed if its holder dies."""
+
+    @property
+    def connection(self) -> Connection:
+        """This thread's connection. Outside `reading`, each statement sees the latest commit."""
+        if (connection := getattr(self._local, "connection", None)) is None:
+            with self._explaining():
+                connection = self._local.connection = self.connect()
+        return connection
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One state of the catalogue, on this thread's connection."""
+        with self._transaction(self.connection, (self.begin_reading,)) as connection:
+            yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """One state of the catalogue for a long read, which may pass from thread to thread."""
+        with self._explaining(), closing(self.connect()) as connection:
+            connection.execute(self.begin_reading)
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Writers take turns. That keeps headings unique, and makes change numbers visible in order."""
+        if not self._write_lock.acquire(timeout=WRITE_WAIT_SECONDS):
+            raise busy()
+        try:
+            with self._explaining():
+                self._writer = self._writer or self.connect()
+            with self._transaction(self._writer, self.begin_writing) as connection:
+                yield connection
+        finally:
+            self._write_lock.release()
+
+    def close(self) -> None:
+        for connection in filter(None, (self._writer, vars(self._local).pop("connection", None))):
+            connection.close()
+        self._writer = None
+
+    @contextmanager
+    def _transaction(self, connection: Connection, begin: Sequence[str]) -> Iterator[Connection]:
+        with self._explaining():
+            try:
+                for statement in begin:
+                    connection.execute(statement)
+                yield connection
+                connection.execute("COMMIT")
+            except BaseException:
+                with suppress(self.failure, StorageError):
+                    connection.execute("ROLLBACK")
+                raise
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except self.failure as failure:
+            raise self.explained(failure) from failure
+
+
+class SQLite(Database):
+    dialect = "sqlite"
+    begin_reading = "BEGIN"
+    begin_writing = ("PRAGMA cache_size = -131072", "BEGIN IMMEDIATE")
+    failure = sqlite3.DatabaseError
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path = path
+
+    def connect(self) -> sqlite3.Connection:
+        is_new = not self.path.exists()
+        connection = sqlite3.connect(self.path, WRITE_WAIT_SECONDS, isolation_level=None, check_same_thread=False)
+        if is_new or connection.execute("PRAGMA journal_mode").fetchone()[0] != "wal":
+            # Changing the journal does not wait for other processes as a transaction does.
+            with self.exclusive("journal"):
+                connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA journal_size_limit = 67108864")
+        return connection
+
+    def exclusive(self, name: str) -> AbstractContextManager[object]:
+        from filelock import FileLock
+
+        return FileLock(self.path.with_name(f"{name}.lock"))
+
+    def explained(self, failure: Exception) -> OpusgraphError:
+        code = getattr(failure, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_FULL:
+            return DiskFullError("The disk that holds the catalogue is full.", remedy=DISK_FULL)
+        if code == sqlite3.SQLITE_IOERR:
+            return DiskFullError("The catalogue cannot be written: its disk is full or failing.", remedy=DISK_FULL)
+        if code == sqlite3.SQLITE_BUSY:
+            return busy()
+        is_damaged = code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+        return StorageError(
+            f"{self.path.name} cannot be used: {failure}.",
+            remedy="Restore it from a backup." if is_damaged else "Check the data directory and its permissions.",
+        )
+
+
+def busy() -> UnavailableError:
+    return UnavailableError(
+        f"Another change has held the catalogue for over {WRITE_WAIT_SECONDS} seconds.", remedy="Try again later."
+    )

@@ -1,0 +1,196 @@
+"""The catalogue as it would be after some changes, which are held in memory until they are committed."""
+
+import secrets
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from opusgraph.catalog.committing import Write
+from opusgraph.catalog.keys import identifier_keys
+from opusgraph.catalog.ledger import Action, Heading, Ledger, Role, Stored
+from opusgraph.errors import DescriptionError
+from opusgraph.model import TYPES, Element, Entity, Value
+from opusgraph.model.ids import is_local, make_id, number_of
+
+MAX_DEPTH = 32
+_EPOCH_MS = 1_577_836_800_000  # 2020
+
+# The relationships that access points are built from, besides partOf, work and the roles of agents.
+_HEADING_RELATIONSHIPS = frozenset({"librettoFor", "lyricsFor", "textFor", "cadenzaComposedFor"})
+
+
+class Staged(NamedTuple):
+    entity: Entity | None  # with references for its links; None once it is deleted or merged
+    headings: tuple[Heading, ...]
+    action: Action
+    successor: str | None = None
+
+
+def builds_headings(entity: Entity, element: Element) -> bool:
+    return not element.citable or element.key in _HEADING_RELATIONSHIPS or element.key in entity.additions
+
+
+class Draft:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.staged: dict[str, Staged] = {}
+        self.journal: list[tuple[str, Staged | None]] = []
+        self._stored: dict[str, tuple[Stored | None, Entity | None]] = {}
+        self._stored_headings: dict[str, tuple[Heading, ...]] = {}
+        self._resolved: dict[str, Entity] = {}
+        self._last_number: int | None = None
+        # These only grow, so that undoing is cheap. Each hit is checked against what is staged.
+        self._by_filing: dict[tuple[str, Role], dict[str, None]] = defaultdict(dict)
+        self._by_target: dict[str, dict[str, None]] = defaultdict(dict)
+        self._by_identifier: dict[str, dict[str, None]] = defaultdict(dict)
+
+    # Reading
+
+    def stored(self, entity_id: str) -> tuple[Stored | None, Entity | None]:
+        """The entity as it was committed."""
+        if entity_id not in self._stored:
+            stored = self.ledger.find(entity_id)
+            self._stored[entity_id] = stored, stored.entity if stored and stored.graph else None
+        return self._stored[entity_id]
+
+    def stored_headings(self, entity_id: str) -> tuple[Heading, ...]:
+        """The authorized one comes first."""
+        if entity_id not in self._stored_headings:
+            is_stored = self.stored(entity_id)[1] is not None
+            self._stored_headings[entity_id] = self.ledger.headings_of(entity_id) if is_stored else ()
+        return self._stored_headings[entity_id]
+
+    def get(self, entity_id: str) -> Entity | None:
+        staged = self.staged.get(entity_id)
+        return staged.entity if staged else self.stored(entity_id)[1]
+
+    def is_new(self, entity_id: str) -> bool:
+        return entity_id in self.staged and self.stored(entity_id)[0] is None
+
+    def is_taken(self, entity_id: str) -> bool:
+        """Whether any collection has this id's number."""
+        twins = (f"{collection}/{entity_id[-12:]}" for collection in ("works", "expressions", "agents"))
+        return any(twin in self.staged or self.ledger.find(twin) for twin in twins)
+
+    def successor(self, entity_id: str) -> str | None:
+        state = self.staged.get(entity_id) or self.stored(entity_id)[0]
+        return state.successor if state else None
+
+    def headings_of(self, entity_id: str) -> tuple[Heading, ...]:
+        staged = self.staged.get(entity_id)
+        return staged.headings if staged else self.stored_headings(entity_id)
+
+    def resolved(self, entity_id: str, within: tuple[str, ...] = ()) -> Entity:
+        """The entity with those that its access points are built from embedded."""
+        if entity := self._resolved.get(entity_id):
+            return entity
+        flat = self.get(entity_id)
+        assert flat is not None, f"{entity_id} is linked to, but gone"
+        if entity_id in within or len(within) > MAX_DEPTH:
+            fault = "a part of itself" if entity_id in within else f"nested more than {MAX_DEPTH} deep"
+            raise DescriptionError(
+                f"This would make {flat.authorized_access_point or 'the work'} {fault}.",
+                field="partOf",
+                rule="6.27.2",
+                remedy="Link it to another whole, or to none.",
+            )
+
+        def embedded(element: Element, target: Entity) -> Entity:
+            if target.id and is_local(target.id) and builds_headings(flat, element):
+                return self.resolved(target.id, (*within, entity_id))
+            return target
+
+        entity = self._resolved[entity_id] = flat.with_links(embedded)
+        return entity
+
+    def headings(self, filing: str, *roles: Role, limit: int = 2**31) -> list[Heading]:
+        found = [row for row in self.ledger.headings(filing, roles, limit) if row.id not in self.staged]
+        for role in roles:
+            for entity_id in self._by_filing.get((filing, role), ()):
+                if len(found) < limit and (staged := self.staged.get(entity_id)):
+                    found += [row for row in staged.headings if row.filing == filing and row.role == role]
+        return found
+
+    def sources(self, target: str) -> list[str]:
+        """The entities that link to `target`."""
+        stored = self.ledger.sources(target) if self.stored(target)[1] else []
+        found = [source for source in stored if source not in self.staged]
+        for source in self._by_target.get(target, ()):
+            staged = self.staged.get(source)
+            if staged and staged.entity and any(link.id == target for _, link in staged.entity.links()):
+                found.append(source)
+        return found
+
+    def identified(self, key: str) -> list[Entity]:
+        ids = dict.fromkeys(summary.id for summary in self.ledger.identified(key)) | self._by_identifier.get(key, {})
+        return [entity for entity in map(self.get, ids) if entity and key in identifier_keys(entity)]
+
+    # Changing
+
+    def new_id(self, collection: str) -> str:
+        """Ids grow with time, which keeps indexes compact, and two catalogues will hardly ever share one."""
+        if self._last_number is None:
+            by_time = (time.time_ns() // 1_000_000 - _EPOCH_MS) << 19 | secrets.randbits(19)
+            self._last_number = max(by_time, self.ledger.last_number(), *map(number_of, self.staged))
+        self._last_number += 1
+        entity_id = make_id(collection, self._last_number)
+        self._stored[entity_id] = None, None
+        return entity_id
+
+    def stage(self, entity_id: str, staged: Staged, *, same_elements: bool = False) -> None:
+        """`same_elements` promises that only access points changed, so what is resolved stays valid."""
+        earlier = self.staged.get(entity_id)
+        self.journal.append((entity_id, earlier))
+        self.staged[entity_id] = staged
+        for heading in staged.headings:
+            self._by_filing[heading.filing, heading.role][entity_id] = None
+        if same_elements and earlier:
+            return
+        if not same_elements and entity_id in self._resolved:
+            self._resolved.clear()
+        if staged.entity:
+            for _, target in staged.entity.links():
+                if target.id:
+                    self._by_target[target.id][entity_id] = None
+            for key in identifier_keys(staged.entity):
+                self._by_identifier[key][entity_id] = None
+        if self._last_number is not None:
+            self._last_number = max(self._last_number, number_of(entity_id))
+
+    def undo(self, mark: int) -> None:
+        """Return to when the journal had `mark` entries."""
+        while len(self.journal) > mark:
+            entity_id, earlier = self.journal.pop()
+            if earlier:
+                self.staged[entity_id] = earlier
+            else:
+                del self.staged[entity_id]
+        self._resolved.clear()
+
+    def writes(self) -> Iterator[Write]:
+        """What differs from the ledger."""
+        for entity_id, (after, headings, action, successor) in self.staged.items():
+            stored, before = self.stored(entity_id)
+            if after != before:
+                yield Write(entity_id, action if stored else "create", stored, before, after, headings, successor)
+            elif headings != self.stored_headings(entity_id):
+                yield Write(entity_id, None, stored, before, after, headings)
+
+
+def flattened(entity: Entity) -> Entity:
+    """The entity as it is stored: references for its links, and its elements in a fixed order."""
+    values = vars(entity.with_links(lambda _, target: target.reference() if target.id else target))
+    rank = _ranks(entity.type)
+    return entity.of({name: values[name] for name in sorted(values, key=rank.__getitem__)})
+
+
+@cache
+def _ranks(entity_type: str) -> dict[str, int]:
+    """The heading, then the elements that identify, then identifiers, notes and variants."""
+    cls = TYPES[entity_type]
+    common = [name for name in cls.attributes if hasattr(Entity, name)]
+    own = [name for name, element in cls.attributes.items() if name not in common and element.value is not Value.FLAG]
+    names: Sequence[str] = ["id", "authorized_access_point", *own, *cls.attributes, "citation"]
+    return {name: n for n, name in enumerate(dict.fromkeys(names))}

@@ -1,0 +1,100 @@
+"""The whole catalogue in a file, as it stood at one moment."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from typing import IO, TYPE_CHECKING
+
+import orjson
+
+from opusgraph.catalog.catalog import Catalog, editor_for
+from opusgraph.catalog.draft import Draft
+from opusgraph.catalog.ledger import PAGE, Ledger, Stored
+from opusgraph.catalog.placing import Placer
+from opusgraph.catalog.publishing import ntriples
+from opusgraph.formats.rdf_writing import write_rdf
+from opusgraph.model import Element, Entity, to_json
+from opusgraph.model.ids import is_local
+from opusgraph.model.jsonld import context
+
+if TYPE_CHECKING:
+    import pymarc
+
+FORMATS = ("turtle", "ntriples", "jsonld", "rdfxml", "marc", "marcxml", "csv")
+
+
+def export(catalog: Catalog, name: str, output: IO[bytes], agency: str = "") -> None:
+    base_url = catalog.base_url
+    with catalog.snapshot() as ledger:
+        if name == "jsonld":
+            output.writelines(_jsonld(ledger, base_url))
+        elif name == "csv":
+            from opusgraph.formats.sheets import write_csv
+
+            output.writelines(write_csv(_dependencies_first(ledger), base_url))
+        elif name in ("marc", "marcxml"):
+            from opusgraph.formats.marc import writing
+
+            records = (marc_record(placer, stored, base_url, agency) for placer, stored in with_placers(ledger))
+            output.writelines((writing.iso2709 if name == "marc" else writing.marcxml)(records))
+        else:
+            write_rdf(ntriples(ledger, base_url), name, output)
+
+
+def with_placers(ledger: Ledger) -> Iterator[tuple[Placer, Stored]]:
+    """Every entity, with a placer that is renewed for each page so that memory stays bounded."""
+    entities = ledger.entities()
+    while page := list(islice(entities, PAGE)):
+        placer = editor_for(ledger).placer
+        yield from ((placer, stored) for stored in page)
+
+
+def marc_record(placer: Placer, stored: Stored, base_url: str, agency: str) -> "pymarc.Record":
+    from opusgraph.formats.marc.writing import authority_record
+
+    result = placer.explained(stored.id)
+    result.description = _with_related(placer.draft, result.description)
+    created, modified = map(datetime.fromisoformat, (stored.created, stored.modified))
+    return authority_record(
+        result, iri=base_url + stored.id, modified=modified, created=created, agency=agency, base_url=base_url
+    )
+
+
+def marc_for(catalog: Catalog, entity_id: str, name: str, agency: str) -> bytes:
+    from opusgraph.formats.marc import writing
+
+    with catalog.reading() as ledger:
+        record = marc_record(editor_for(ledger).placer, ledger.live(entity_id), catalog.base_url, agency)
+    return b"".join((writing.iso2709 if name == "marc" else writing.marcxml)([record]))
+
+
+def _with_related(draft: Draft, entity: Entity) -> Entity:
+    def embedded(_: Element, target: Entity) -> Entity:
+        return draft.resolved(target.id) if target.id and is_local(target.id) else target
+
+    return entity.with_links(embedded)
+
+
+def _dependencies_first(ledger: Ledger) -> Iterator[Entity]:
+    """Ids grow with time, so only an entity that was linked to a later one needs bringing forward."""
+    early: set[str] = set()
+
+    def in_turn(draft: Draft, entity_id: str, now: str) -> Iterator[Entity]:
+        entity = draft.resolved(entity_id)
+        for _, target in entity.links():
+            if target.id and not target.is_reference and target.id[-12:] > now[-12:] and target.id not in early:
+                early.add(target.id)
+                yield from in_turn(draft, target.id, now)
+        yield _with_related(draft, entity)
+
+    for placer, stored in with_placers(ledger):
+        if stored.id not in early:
+            yield from in_turn(placer.draft, stored.id, stored.id)
+
+
+def _jsonld(ledger: Ledger, base_url: str) -> Iterator[bytes]:
+    """The context is written out, so that the file can be read where the service cannot be reached."""
+    yield b'{"@context":' + orjson.dumps(context()) + b',\n"@graph":['
+    for n, stored in enumerate(ledger.entities()):
+        yield (b",\n" if n else b"\n") + orjson.dumps(to_json(stored.entity, base_url, order_keys=True))
+    yield b"\n]}\n"

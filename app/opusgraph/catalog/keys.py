@@ -1,0 +1,53 @@
+"""The keys under which the ledger files headings and identifiers."""
+
+import re
+
+from opusgraph.model import Entity
+from opusgraph.rules import naco
+
+MAX_KEY = 400  # characters; an index entry in PostgreSQL must stay under 2,700 bytes
+
+_NUMBER = re.compile(r"[0-9]+")
+_LCCN = re.compile(r"([a-z]{0,3})(\d{2}|\d{4})-(\d{1,6})")
+_SCHEME = re.compile(r"[^\d:]{1,60}: ?(?=\S)|(?:ISWC|ISSN|ISRC|ISNI|LCCN) ", re.I)
+
+
+def filing_key(text: str) -> str:
+    """Where a label files: blind to case, diacritics and punctuation, with no. 2 before no. 10."""
+    return _numbers_in_order(naco.fold(text))
+
+
+def filing_of(comparison_key: str) -> str:
+    """The filing key of a heading, from its comparison key. Headings that conflict file together."""
+    return _numbers_in_order(comparison_key.replace(naco.BOUNDARY, " ").replace(",", ""))
+
+
+def _numbers_in_order(folded: str) -> str:
+    return _NUMBER.sub(_led_by_length, folded)[:MAX_KEY]
+
+
+def _led_by_length(number: re.Match[str]) -> str:
+    return f"{min(len(number[0]), 9)}{number[0]}"
+
+
+def identifier_key(identifier: str) -> str:
+    """An identifier without its scheme, spacing and punctuation: `LCCN: n 79-46204` is `n79046204`."""
+    text = identifier.strip()
+    if "://" in text:
+        return text.partition("://")[2].removeprefix("www.").removesuffix("/").removesuffix(".html")[:MAX_KEY]
+    scheme = _SCHEME.match(text)
+    value = "".join(text[scheme.end() if scheme else 0 :].lower().split())
+    # An ISSN has the shape of an LCCN without a prefix, and is not padded.
+    if (lccn := _LCCN.fullmatch(value)) and (lccn[1] or len(lccn[2]) == 2 or len(lccn[3]) != 4):
+        return f"{lccn[1]}{lccn[2]}{lccn[3].zfill(6)}"
+    return "".join(filter(str.isalnum, value))[:MAX_KEY] or value[:MAX_KEY]
+
+
+def identifier_keys(entity: Entity) -> set[str]:
+    return set(map(identifier_key, (*entity.identifier, *entity.same_as, *entity.source_record)))
+
+
+def lccns(entity: Entity) -> set[str]:
+    """The keys of the national authority records that an entity is the subject of."""
+    schemes = ("lccn", "library of congress control number")
+    return {identifier_key(text) for text in entity.identifier if text.lower().startswith(schemes)}

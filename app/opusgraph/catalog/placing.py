@@ -1,0 +1,271 @@
+"""Keeps headings unique, and makes them follow the entities they are built from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from opusgraph.catalog.draft import Draft, Staged, builds_headings, flattened
+from opusgraph.catalog.keys import filing_key, filing_of
+from opusgraph.catalog.ledger import Action, Heading, Role
+from opusgraph.errors import ConflictError
+from opusgraph.model import Agent, Entity, Expression, Field, Work
+from opusgraph.rules import conflicts
+from opusgraph.rules.access_point import AccessPoint
+from opusgraph.rules.builder import Builder
+from opusgraph.rules.result import MAX_RIVALS, Result, result_for, settle_variants
+
+# Elements that no other entity's access points can depend on.
+INERT = frozenset({
+    "authorized_access_point", "variant_access_point", "variant_field", "former_field", "variant_form", "variant_name",
+    "identifier", "same_as", "note", "history", "source_consulted", "source_record", "conventions", "provisional",
+})  # fmt: skip
+
+
+class Placer:
+    def __init__(self, draft: Draft, builder: Builder) -> None:
+        self.draft = draft
+        self.builder = builder
+
+    def put(self, entity: Entity, action: Action, *, is_settled: bool = False) -> Result:
+        """Stage an entity whose links are all to the catalogue, and bring every heading into line.
+
+        `is_settled` says that its heading was chosen beside any similar ones, as in an export.
+        """
+        assert entity.id is not None
+        before = self.draft.get(entity.id)
+        flat = flattened(entity)
+        self.draft.stage(entity.id, Staged(flat, self.draft.headings_of(entity.id), action))
+        if before is None:
+            return self._place(entity.id, with_similar=not is_settled)
+        # A cycle must be refused before anything follows the links.
+        self.draft.resolved(entity.id)
+        dependents = self._dependents(entity.id) if _may_affect_others(before, flat) else []
+        released = self._vacate(dependents)
+        result = self._place(entity.id, with_similar=not is_settled)
+        self._place_all(dependents, released)
+        return result
+
+    def delete(self, entity_id: str) -> None:
+        released = self.draft.headings_of(entity_id)[:1]
+        self.draft.stage(entity_id, Staged(None, (), "delete"))
+        self._place_all([], released)
+
+    def merge(self, entity_id: str, survivor: Entity, relinked: Sequence[Entity]) -> None:
+        """All are staged at once, so that none is compared with a heading that is about to go."""
+        released = self.draft.headings_of(entity_id)[:1]
+        self.draft.stage(entity_id, Staged(None, (), "merge", survivor.id))
+        ids = []
+        for entity in (survivor, *relinked):
+            assert entity.id is not None
+            action: Action = "update" if entity is survivor else "cascade"
+            self.draft.stage(entity.id, Staged(flattened(entity), self.draft.headings_of(entity.id), action))
+            ids.append(entity.id)
+        self.rebuild([*ids, *self._dependents(*ids)])
+        self._place_all([], released)
+
+    def rebuild(self, ids: Iterable[str]) -> None:
+        ordered = sorted(dict.fromkeys(ids), key=lambda entity_id: _depth(self.draft.resolved(entity_id)))
+        self._place_all(ordered, self._vacate(ordered))
+
+    def explained(self, entity_id: str) -> Result:
+        """A fresh build of an entity's access points. It changes nothing."""
+        result = result_for(self.builder, self.draft.resolved(entity_id))
+        self._settle_variants(result)
+        return result
+
+    def holders(self, heading: AccessPoint, role: Role = "authorized", limit: int = 2**31) -> list[Heading]:
+        key = heading.key
+        rows = self.draft.headings(filing_of(key), role, limit=limit)
+        return [row for row in rows if row.key == key or row.label == heading.label]
+
+    # Cascades
+
+    def _dependents(self, *ids: str) -> list[str]:
+        """Every entity whose access points are built from these, each after those it rests on."""
+        found: dict[str, None] = {}
+        queue = list(ids)
+        for target in queue:
+            for source in self.draft.sources(target):
+                entity = self.draft.get(source)
+                if source not in found and entity and _rests_on(entity, target):
+                    found[source] = None
+                    queue.append(source)
+        return sorted(found, key=lambda dependent: _depth(self.draft.resolved(dependent)))
+
+    def _vacate(self, ids: Sequence[str]) -> list[Heading]:
+        """Free the headings that are about to change. The others keep theirs, and so win any conflict."""
+        released: list[Heading] = []
+        for entity_id in ids:
+            held = self.draft.headings_of(entity_id)[:1]
+            if held and held[0].field != str(self.builder.current(self.draft.resolved(entity_id)).marc):
+                self._stage_headings(entity_id, self.draft.get(entity_id), ())
+                released += held
+        return released
+
+    def _place_all(self, ids: Sequence[str], released: Sequence[Heading]) -> None:
+        for entity_id in ids:
+            self._place(entity_id)
+        for heading in released:
+            self._refresh(self.draft.headings(heading.filing, "withheld"))
+
+    def _refresh(self, rows: Sequence[Heading], but: str | None = None) -> None:
+        for entity_id in dict.fromkeys(row.id for row in rows):
+            if entity_id != but and self.draft.headings_of(entity_id):
+                self._place(entity_id)
+
+    def _place(self, entity_id: str, with_similar: bool = False) -> Result:
+        entity = self.draft.resolved(entity_id)
+        held = next(iter(self.draft.headings_of(entity_id)), None)
+        result = result_for(self.builder, entity)
+        if not held or (held.key, held.label) != (result.heading.key, result.heading.label):
+            result = self._claim(result, with_similar and not (held and held.key == result.heading.key))
+        result = self._with_former(result)
+        blocked = self._settle_variants(result)
+        labelled = result.description.replace(
+            authorized_access_point=result.heading.label,
+            variant_access_point=tuple([variant.label for variant in result.variants]),
+        )
+        rows = tuple(self._rows(entity_id, result, blocked))
+        self._stage_headings(entity_id, flattened(labelled), rows, same_elements=result.description is entity)
+        if not held or held[:5] != rows[0][:5]:
+            self._refresh(self.draft.headings(rows[0].filing, "variant", "former"), but=entity_id)
+            self._place_all([], [held] if held else [])
+        return result
+
+    def _stage_headings(
+        self, entity_id: str, entity: Entity | None, rows: tuple[Heading, ...], same_elements: bool = True
+    ) -> None:
+        earlier = self.draft.staged.get(entity_id)
+        action = earlier.action if earlier else "cascade"
+        self.draft.stage(entity_id, Staged(entity, rows, action), same_elements=same_elements)
+
+    def _with_former(self, result: Result) -> Result:
+        """The heading that was published becomes a variant. A provisional entity's was only a guess."""
+        entity, heading = result.description, result.heading
+        assert entity.id is not None
+        published, stored = self.draft.stored_headings(entity.id)[:1], self.draft.stored(entity.id)[1]
+        if not published or published[0].key == heading.key or (stored and stored.provisional):
+            return result
+        fields = map(Field.read, dict.fromkeys((*entity.former_field, published[0].field)))
+        former = [field for field in fields if field and AccessPoint.from_field(field, "").key != heading.key]
+        result.description = entity.replace(former_field=tuple(map(str, former)))
+        result.variants = self.builder.variants(result.description, heading)
+        return result
+
+    # Conflicts
+
+    def _claim(self, result: Result, with_similar: bool) -> Result:
+        entity = result.description
+        holders = self._rivals(entity, self.holders(result.heading))
+        similar = self._similar(entity, result.heading) if with_similar else []
+        if not holders and not similar:
+            return result
+        rivals = holders + similar
+        standing = [holder for holder in holders if not self._moves(holder, entity)]
+        qualified: Entity | None = entity
+        if standing or similar or not all(self._gives_way(holder, entity) for holder in holders):
+            qualified = conflicts.distinguished(self.builder, entity, rivals, lambda ap: self._is_free(entity, ap))
+        duplicates = [] if qualified else [s for s in similar if conflicts.is_duplicate(self.builder, entity, s)]
+        if not qualified and (standing or duplicates):
+            raise self._refusal(entity, result.heading, standing + duplicates)
+        if not qualified and not holders:
+            return result
+        outcome = conflicts.report(self.builder, entity, qualified or entity, rivals)
+        result = result_for(self.builder, qualified) if qualified else result
+        result.conflicts = [self._naming(outcome, rival) for rival in rivals]
+        return result
+
+    def _rivals(self, entity: Entity, rows: Sequence[Heading]) -> list[Entity]:
+        others = (self.draft.resolved(row.id) for row in rows if row.id != entity.id)
+        return [other for other in others if not conflicts.may_share(self.builder, entity, other)]
+
+    def _similar(self, entity: Entity, heading: AccessPoint) -> list[Entity]:
+        is_open = isinstance(entity, Work) and not entity.additions and not entity.established_access_point
+        if not (is_open and self.builder.profile.similar_headings_conflict):
+            return []
+        return self._rivals(entity, self.holders(heading, "base", MAX_RIVALS))
+
+    def _is_free(self, entity: Entity, heading: AccessPoint) -> bool:
+        return not self._rivals(entity, self.holders(heading))
+
+    def _gives_way(self, holder: Entity, newcomer: Entity) -> bool:
+        if not isinstance(holder, Work | Expression):
+            return False
+        is_outranked = holder.provisional and bool(newcomer.established_access_point)
+        return is_outranked or self.builder.family(holder).gives_way(holder, newcomer)
+
+    def _moves(self, holder: Entity, newcomer: Entity) -> bool:
+        """Qualify the holder of a heading, where the rules ask for that and its elements allow it."""
+        if not isinstance(holder, Work | Expression):
+            return False
+        if not (self._gives_way(holder, newcomer) or self.builder.family(holder).changes_too(holder, newcomer)):
+            return False
+        qualified = conflicts.distinguished(self.builder, holder, [newcomer], lambda ap: self._is_free(holder, ap))
+        if qualified:
+            assert holder.id is not None
+            earlier = self.draft.staged.get(holder.id)
+            self.put(qualified, earlier.action if earlier else "cascade", is_settled=True)
+        return qualified is not None
+
+    def _naming(self, conflict: conflicts.Conflict, rival: Entity) -> conflicts.Conflict:
+        assert rival.id is not None
+        return conflict._replace(id=rival.id, label=self.builder.current(self.draft.resolved(rival.id)).label)
+
+    def _refusal(self, entity: Entity, heading: AccessPoint, rivals: Sequence[Entity]) -> ConflictError:
+        outcome = conflicts.report(self.builder, entity, None, rivals)
+        found = [self._naming(outcome, rival) for rival in rivals]
+        if entity.established_access_point:
+            remedy = "An established heading is never qualified for you: change it, or remove it."
+        else:
+            remedy = f"If they are different, record what tells them apart: {', '.join(outcome.would_help)}."
+        return ConflictError(
+            f"Nothing recorded distinguishes {heading.label!r} from the {_noun(rivals[0])} {found[0].label!r}"
+            f" ({found[0].id}). It may be a duplicate.",
+            found,
+            rule=outcome.rule,
+            remedy=remedy,
+        )
+
+    # Variants
+
+    def _settle_variants(self, result: Result) -> list[AccessPoint]:
+        """Returns every form that was blocked: when one comes free, the variants must be settled again."""
+        blocked = []
+
+        def is_free(variant: AccessPoint) -> bool:
+            if any(row.id != result.description.id for row in self.holders(variant)):
+                blocked.append(variant)
+                return False
+            return True
+
+        settle_variants(self.builder, result, is_free)
+        return blocked
+
+    def _rows(self, entity_id: str, result: Result, blocked: Sequence[AccessPoint]) -> Iterator[Heading]:
+        heading = result.heading
+        yield Heading(filing_of(heading.key), "authorized", entity_id, heading.label, heading.key, str(heading.marc))
+        for variant in result.variants:
+            is_former = variant.parts[0].element == "formerField"
+            yield Heading(filing_of(variant.key), "former" if is_former else "variant", entity_id, variant.label)
+        for form in (heading, *result.variants):
+            if any(part.nonfiling for part in form.parts):
+                yield Heading(filing_key(form.label), "alias", entity_id, form.label)
+        if base := conflicts.unqualified(self.builder, result.description):
+            yield Heading(filing_of(base.key), "base", entity_id, base.label, base.key)
+        for variant in blocked:
+            yield Heading(filing_of(variant.key), "withheld", entity_id, variant.label)
+
+
+def _may_affect_others(before: Entity, after: Entity) -> bool:
+    old, new = vars(before), vars(after)
+    return before.type != after.type or any(old.get(name) != new.get(name) for name in (old | new).keys() - INERT)
+
+
+def _rests_on(entity: Entity, target: str) -> bool:
+    return any(link.id == target and builds_headings(entity, element) for element, link in entity.links())
+
+
+def _depth(entity: Entity) -> int:
+    return 1 + max((_depth(target) for _, target in entity.links() if not target.is_reference), default=0)
+
+
+def _noun(entity: Entity) -> str:
+    return "agent" if isinstance(entity, Agent) else entity.type.lower()

@@ -1,0 +1,46 @@
+"""The file that rejected records go to: a line of JSON each, with its position, the reason and the record."""
+
+import base64
+import secrets
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import BinaryIO, Self
+
+import orjson
+
+from opusgraph.formats.record import Record
+from opusgraph.model import to_json
+
+
+class Rejects:
+    """The file is made when the first record is rejected. Without a path they are only counted."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self.count = 0
+        self._file: BinaryIO | None = None
+
+    @staticmethod
+    def new_path(data: Path) -> Path:
+        return data / "rejects" / f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}.jsonl"
+
+    def add(self, source: str, record: Record) -> None:
+        self.count += 1
+        if not self.path:
+            return
+        if not self._file:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = self.path.open("wb")
+        line: dict[str, object] = {"file": source, "position": record.position, "reason": record.error}
+        try:
+            line["record"] = record.raw.decode() or [to_json(entity) for entity in record.entities]
+        except UnicodeDecodeError:
+            line["recordBase64"] = base64.b64encode(record.raw).decode()
+        self._file.write(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._file:
+            self._file.close()
