@@ -1,14 +1,32 @@
 from pathlib import Path
+from typing import NamedTuple
 
+import hypothesis
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck
+
+from opusgraph.catalog import Catalog
+from opusgraph.catalog.demo import load_demo
+from opusgraph.cli import main
+from tests.postgres import running_postgres
+from tests.servers import serving, settings_for
+from tests.virtuoso import virtuoso  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
 
-settings.register_profile(
+hypothesis.settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
-settings.load_profile("seeded")
+hypothesis.settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--backend",
+        choices=("embedded", "shared"),
+        default="embedded",
+        help="shared: catalogues on PostgreSQL and Virtuoso, each served by two nodes",
+    )
 
 
 @pytest.fixture(scope="session")
@@ -18,3 +36,61 @@ def shared():
     if not (folder / "records").is_dir():
         pytest.skip("needs the reference material in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def postgres(tmp_path_factory):
+    """A PostgreSQL server of our own, on loopback."""
+    with running_postgres() as server:
+        yield server
+
+
+@pytest.fixture
+def settings(request, tmp_path):
+    """An empty catalogue's settings. `pytest --backend=shared` puts it on PostgreSQL and Virtuoso."""
+    return settings_for(request, tmp_path)
+
+
+@pytest.fixture
+def catalog(settings):
+    with Catalog.open(settings) as opened:
+        yield opened
+
+
+@pytest.fixture
+def client(settings):
+    """A client that holds the token, of a real server on an empty catalogue."""
+    with serving(settings) as connected:
+        yield connected
+
+
+@pytest.fixture(scope="session")
+def demo(request, tmp_path_factory):
+    """A client of a real server on the demo catalogue. Tests share it, and must not change it."""
+    settings = settings_for(request, tmp_path_factory.mktemp("demo"))
+    with Catalog.open(settings) as opened:
+        load_demo(opened)
+    with serving(settings) as connected:
+        yield connected
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+    raw: bytes
+
+
+@pytest.fixture
+def command(settings, capsysbinary, monkeypatch):
+    """Runs `opusgraph ...` in this process, on the catalogue of `settings`."""
+    for variable, value in settings.environment().items():
+        monkeypatch.setenv(variable, value)
+
+    def run(*arguments):
+        capsysbinary.readouterr()
+        status = main([str(argument) for argument in arguments])
+        out, err = capsysbinary.readouterr()
+        return Ran(status, out.decode(errors="replace"), err.decode(), out)
+
+    return run

@@ -41,7 +41,7 @@ class Settings:
     max_upload_megabytes: int = 1024
     max_batch: int = 10_000
     max_depth: int = 32
-    max_requests_per_second: int = 0
+    max_requests_per_second: int = 5000
 
     def __post_init__(self) -> None:
         if self.base_url:

@@ -5,7 +5,6 @@ import pytest
 from opusgraph.graph import open_store
 from opusgraph.settings import Settings
 from tests.graph.ledger import Ledger
-from tests.virtuoso import virtuoso  # noqa: F401
 
 
 @pytest.fixture

@@ -1,0 +1,62 @@
+"""Building headings. Nothing here is stored, so no token is needed."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from opusgraph.api.bodies import check_batch, descriptions_in, json_body
+from opusgraph.api.replies import json_reply
+from opusgraph.api.service import service_of
+from opusgraph.errors import OpusgraphError
+from opusgraph.model import Entity
+from opusgraph.rules.result import results_for
+
+router = APIRouter(tags=["Access points"])
+
+# A smaller body is quicker to answer at once than to hand to a thread.
+SMALL_BODY = 4096
+
+
+@router.post("/access-points")
+async def build_access_points(request: Request) -> Response:
+    """The access points for a description, or for a list with the conflicts among its members resolved."""
+    data = await json_body(request)
+    check = request.query_params.get("check", "false").lower()
+    if check not in ("true", "1", "", "false", "0"):
+        raise OpusgraphError("This is true or false.", field="check")
+    with_check = check not in ("false", "0")
+    if with_check or len(await request.body()) > SMALL_BODY:
+        return await run_in_threadpool(_access_points, request, data, with_check)
+    return _access_points(request, data, with_check)
+
+
+def _access_points(request: Request, data: Any, with_check: bool) -> Response:
+    service = service_of(request)
+    builder = service.builder(request.query_params.get("profile"))
+    descriptions = descriptions_in(request, data)
+    if with_check:
+        results = service.catalog.check(descriptions, builder)
+    elif any(map(_has_references, descriptions)):
+        results = results_for(builder, service.catalog.prepared(descriptions, builder))
+    else:
+        results = results_for(builder, [builder.recorded(description) for description in descriptions])
+    replies = [result.to_json(service.base_url) for result in results]
+    return json_reply(replies if isinstance(data, list) else replies[0])
+
+
+def _has_references(entity: Entity) -> bool:
+    return any(target.id or _has_references(target) for _, target in entity.links())
+
+
+@router.post("/titles")
+async def derive_title(request: Request) -> Response:
+    """The mechanical part of choosing a preferred title, with its steps."""
+    from opusgraph.rules.titles import titles
+
+    data = await json_body(request)
+    profile = service_of(request).builder(request.query_params.get("profile")).profile
+    if isinstance(data, list):
+        check_batch(request, data)
+    found: Any = await run_in_threadpool(titles, data, profile)
+    return json_reply([each.to_json() for each in found] if isinstance(found, list) else found.to_json())

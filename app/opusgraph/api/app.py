@@ -1,0 +1,53 @@
+"""The web application."""
+
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from urllib.parse import urlsplit
+
+from fastapi import FastAPI
+from starlette.middleware.gzip import GZipMiddleware
+
+from opusgraph.api import access_points, editing, entities, history, operation, sparql, tokens, vocabulary
+from opusgraph.api.guards import Guards
+from opusgraph.api.replies import report_problems
+from opusgraph.api.service import Service
+from opusgraph.catalog.validation import shacl_report
+from opusgraph.settings import Settings
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """Without settings, those of the environment: that is how each worker process makes its own."""
+    service = Service(settings or Settings.load())
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        service.store.start()
+        # pySHACL is slow to load. Neither start-up nor the first save should wait for it.
+        threading.Thread(target=shacl_report, args=("",), daemon=True).start()
+        yield
+        service.close()
+
+    app = FastAPI(
+        title="Opusgraph",
+        summary="RDA works and expressions, with their access points built by rule",
+        version=version("opusgraph"),
+        root_path=urlsplit(service.base_url).path.rstrip("/"),
+        lifespan=lifespan,
+        # FastAPI's own pages load their scripts from other hosts.
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.service = service
+    # Routes are tried in turn, so the busiest come first.
+    app.include_router(access_points.router)
+    for module in (entities, editing, history):
+        for collection in entities.COLLECTIONS:
+            app.include_router(module.router_for(collection))
+    for router in (sparql.router, vocabulary.router, tokens.router, operation.router):
+        app.include_router(router)
+    report_problems(app)
+    app.add_middleware(GZipMiddleware, minimum_size=1400, compresslevel=4)
+    app.add_middleware(Guards, settings=service.settings)
+    return app

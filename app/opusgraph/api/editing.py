@@ -1,0 +1,111 @@
+"""Changing works, expressions and agents."""
+
+from typing import Annotated, Any
+
+import orjson
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from opusgraph.api.bodies import json_body
+from opusgraph.api.conditions import etag, version_edited
+from opusgraph.api.replies import json_reply
+from opusgraph.api.representations import with_context
+from opusgraph.api.service import Json, Writer, service_of
+from opusgraph.catalog import Outcome
+from opusgraph.catalog.documents import document
+from opusgraph.errors import DescriptionError
+from opusgraph.model import Agent, Entity, Expression, Work, from_json
+from opusgraph.model.ids import relative
+
+_TYPES: dict[str, type[Entity]] = {"works": Work, "expressions": Expression, "agents": Agent}
+
+Body = Annotated[Any, Depends(json_body)]
+DryRun = Annotated[bool, Query(alias="dry-run", description="Show what would change, and change nothing.")]
+
+
+def outcome_json(outcome: Outcome, base_url: str) -> Json:
+    result = outcome.result
+    return {
+        "findings": [finding.to_json() for finding in result.findings] if result else [],
+        "conflicts": [conflict.to_json(base_url) for conflict in result.conflicts] if result else [],
+        "changed": [changed._replace(id=base_url + changed.id)._asdict() for changed in outcome.changed],
+    }
+
+
+def outcome_reply(request: Request, outcome: Outcome, dry_run: bool) -> Response:
+    """The entity as it now stands, with the findings, the conflicts, and every heading that changed."""
+    service = service_of(request)
+    report = outcome_json(outcome, service.base_url)
+    if dry_run or not outcome.result:
+        result = outcome.result.to_json(service.base_url) if outcome.result else {}
+        return json_reply(result | report | {"dryRun": dry_run})
+    assert outcome.stored is not None
+    with service.catalog.reading() as ledger:
+        entity = with_context(service, document(ledger, outcome.stored, service.base_url))
+    headers = {"ETag": etag(outcome.stored.version, orjson.dumps(entity))}
+    is_new = any(changed.action == "create" and changed.id == outcome.stored.id for changed in outcome.changed)
+    headers["Location" if is_new else "Content-Location"] = entity["id"]
+    return json_reply(entity | report, 201 if is_new else 200, headers, "application/ld+json")
+
+
+def router_for(collection: str) -> APIRouter:
+    router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
+
+    def described(request: Request, data: Any) -> Entity:
+        entity = from_json(data, expected=_TYPES[collection], base_url=service_of(request).base_url)
+        # Former headings outlast an edit that does not mention them, but an empty list removes them.
+        return entity.of(vars(entity) | {"former_field": ()}) if data.get("formerField") == [] else entity
+
+    @router.post("", status_code=201, name=f"Add to the {collection}")
+    def create(request: Request, by: Writer, data: Body, dry_run: DryRun = False) -> Response:
+        """An embedded agent or work is linked to the one that has its heading, or else created too."""
+        outcome = service_of(request).catalog.create(described(request, data), by=by, dry_run=dry_run)
+        return outcome_reply(request, outcome, dry_run)
+
+    @router.put("/{id}", name=f"Replace one of the {collection}")
+    def replace(request: Request, id: str, by: Writer, data: Body, dry_run: DryRun = False) -> Response:
+        """Every heading that is built from the entity follows, in the same transaction."""
+        outcome = service_of(request).catalog.replace(
+            f"{collection}/{id}", described(request, data), by=by, version=version_edited(request), dry_run=dry_run
+        )
+        return outcome_reply(request, outcome, dry_run)
+
+    @router.delete("/{id}", status_code=204, name=f"Delete one of the {collection}")
+    def delete(request: Request, id: str, by: Writer, dry_run: DryRun = False) -> Response:
+        """Refused while other entities link to it."""
+        catalog = service_of(request).catalog
+        outcome = catalog.delete(f"{collection}/{id}", by=by, version=version_edited(request), dry_run=dry_run)
+        return outcome_reply(request, outcome, dry_run) if dry_run else Response(status_code=204)
+
+    @router.post("/{id}/merge", name=f"Merge one of the {collection} into another")
+    def merge(request: Request, id: str, by: Writer, data: Body, dry_run: DryRun = False) -> Response:
+        """Identifiers, variants and dependents move to the survivor, and this IRI answers 301 from then on."""
+        service = service_of(request)
+        if not isinstance(data, dict) or not isinstance(data.get("into"), str):
+            raise DescriptionError("The survivor is not named.", field="into", remedy='Send {"into": "ITS IRI"}.')
+        into = relative(data["into"].strip(), service.base_url)
+        outcome = service.catalog.merge(
+            f"{collection}/{id}", into, by=by, version=version_edited(request), dry_run=dry_run
+        )
+        return outcome_reply(request, outcome, dry_run)
+
+    if collection == "works":
+
+        @router.post("/{id}/revise", name="Record that a work has changed over time")
+        def revise(
+            request: Request, id: str, by: Writer, data: Body, major: bool | None = None, dry_run: DryRun = False
+        ) -> Response:
+            """By 6.1.3 this makes a new, linked work (201) or revises the heading (200).
+
+            `major` is your judgment of a serial's change of title, in place of the mechanical test.
+            """
+            outcome = service_of(request).catalog.revise(
+                f"works/{id}",
+                described(request, data),
+                by=by,
+                is_major=major,
+                version=version_edited(request),
+                dry_run=dry_run,
+            )
+            return outcome_reply(request, outcome, dry_run)
+
+    return router

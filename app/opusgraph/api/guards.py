@@ -1,0 +1,89 @@
+"""What stands in front of every route: limits on rate and size, CORS, and HEAD."""
+
+import time
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from opusgraph.api.replies import problem
+from opusgraph.errors import LimitError, RateError
+from opusgraph.settings import Settings
+
+BURST_SECONDS = 5
+MAX_CLIENTS = 50_000
+
+# No route trusts a cookie from another site, so any origin may read any reply.
+_ON_EVERY_REPLY = [
+    (b"access-control-allow-origin", b"*"),
+    (b"access-control-expose-headers", b"*"),
+    (b"x-content-type-options", b"nosniff"),
+]
+_PREFLIGHT = [
+    (b"access-control-allow-methods", b"GET, HEAD, POST, PUT, DELETE"),
+    (b"access-control-allow-headers", b"Authorization, *"),
+    (b"access-control-max-age", b"86400"),
+]
+
+
+class Guards:
+    """One plain ASGI layer, since each further one costs every request."""
+
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self.app = app
+        self.settings = settings
+        self._due: dict[str, float] = {}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", ()), *_ON_EVERY_REPLY]
+            await send(message)
+
+        method = scope["method"]
+        if self._is_too_fast(scope):
+            error = RateError(f"The limit is {self.settings.max_requests_per_second:,} requests a second.")
+            await problem(error)(scope, receive, send_with_headers)
+        elif method == "OPTIONS" and b"access-control-request-method" in dict(scope["headers"]):
+            await send_with_headers({"type": "http.response.start", "status": 204, "headers": _PREFLIGHT})
+            await send({"type": "http.response.body"})
+        elif method == "HEAD":
+            # The server itself leaves out the body.
+            await self.app({**scope, "method": "GET"}, receive, send_with_headers)
+        else:
+            await self.app(scope, receive if method == "GET" else self._limited(scope, receive), send_with_headers)
+
+    def _is_too_fast(self, scope: Scope) -> bool:
+        """Each request moves its client's clock on. One whose clock runs too far ahead must wait."""
+        if not (rate := self.settings.max_requests_per_second):
+            return False
+        client, now = (scope.get("client") or ("",))[0], time.monotonic()
+        due = max(self._due.get(client, now), now) + 1 / rate
+        if due > now + BURST_SECONDS:
+            return True
+        if len(self._due) > MAX_CLIENTS:
+            self._due.clear()
+        self._due[client] = due
+        return False
+
+    def _limited(self, scope: Scope, receive: Receive) -> Receive:
+        is_upload = scope["path"].endswith("/imports")
+        megabytes = self.settings.max_upload_megabytes if is_upload else self.settings.max_body_megabytes
+        declared = dict(scope["headers"]).get(b"content-length", b"")
+        received = 0
+
+        def check(size: int) -> None:
+            if 0 < megabytes << 20 < size:
+                raise LimitError(f"The body is over the limit of {megabytes:,} MB.", remedy="Send it in parts.")
+
+        async def receive_within_limit() -> Message:
+            nonlocal received
+            check(int(declared) if declared.isdigit() else 0)
+            message = await receive()
+            received += len(message.get("body", b""))
+            check(received)
+            return message
+
+        return receive_within_limit

@@ -1,0 +1,73 @@
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import orjson
+
+from opusgraph import formats
+from opusgraph.cli import options as shared
+from opusgraph.formats.labelling import labelled
+from opusgraph.rules.builder import builder_for
+from opusgraph.rules.profile import DEFAULT_PROFILE, load_profile
+from opusgraph.rules.result import Result
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="JSON, MARC, RDF or a spreadsheet; - for standard input")
+    shared.add_profile(parser)
+    shared.add_encoding(parser)
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print each result in full, as a line of JSON")
+    form.add_argument("--explain", action="store_true", help="print each heading's parts, MARC field and variants")
+    form.add_argument(
+        "--output", "-o", type=Path, metavar="SHEET", help="write a spreadsheet back, with headings added"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
+    outcomes: dict[str, Result | str] = {}
+    status = skipped = 0
+    with shared.opened(options.file) as stream:
+        for record, result in labelled(formats.read(stream, options.file, encoding=options.encoding), builder):
+            if record.error:
+                shared.tell(f"opusgraph: {options.file}, {record.position}: {record.error}")
+                status = 1
+            elif not result:
+                skipped += 1
+                continue
+            if options.output:
+                outcomes[record.position] = result or record.error
+            elif result and options.json:
+                sys.stdout.buffer.write(orjson.dumps(result.to_json(), option=orjson.OPT_APPEND_NEWLINE))
+            elif result:
+                print("\n".join(_explanation(result)) if options.explain else result.authorized.label)
+                for note in _notes(result):
+                    shared.tell(f"{options.file}, {record.position}: {note}")
+    if skipped:
+        shared.tell(f"{shared.counted(skipped, 'records')} skipped: not a work, an expression or an agent.")
+    if options.output:
+        from opusgraph.formats.sheets import write_back
+
+        with shared.opened(options.file):
+            write_back(Path(options.file), options.output, outcomes)
+        shared.tell(f"The headings are in {options.output}")
+    return status
+
+
+def _explanation(result: Result) -> Iterator[str]:
+    heading = result.authorized
+    width = max(len(part.element) for part in heading.parts)
+    yield heading.label
+    yield f"    RDA {', '.join(heading.rules)}"
+    yield from (f"    {part.element:{width}}  {part.rule:11} {part.text}" for part in heading.parts)
+    yield f"    {heading.marc}"
+    yield from (f"    {variant.marc}" for variant in result.variants)
+    yield ""
+
+
+def _notes(result: Result) -> Iterator[str]:
+    yield from map(str, result.findings)
+    for conflict in [conflict for conflict in result.conflicts if not conflict.resolved][:1]:
+        yield f"conflict: another has the heading {conflict.label!r}. Record one of: {', '.join(conflict.would_help)}."

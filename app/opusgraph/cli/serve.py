@@ -1,0 +1,87 @@
+import argparse
+import os
+import socket
+from dataclasses import replace
+from pathlib import Path
+
+import uvicorn
+
+from opusgraph.catalog import Catalog
+from opusgraph.catalog.demo import load_demo
+from opusgraph.catalog.tokens import ADMIN
+from opusgraph.cli import options as shared
+from opusgraph.errors import SettingError
+from opusgraph.settings import Settings
+
+DEMO_DATA = Path("opusgraph-demo")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_data(parser)
+    shared.add_profile(parser)
+    parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    parser.add_argument("--port", type=int, metavar="N", help="default: 8000")
+    parser.add_argument("--workers", type=int, metavar="N", help="how many processes answer requests (default: 1)")
+    parser.add_argument("--demo", action="store_true", help=f"serve the demo catalogue (default --data: {DEMO_DATA})")
+
+
+def run(options: argparse.Namespace) -> int:
+    settings = shared.settings_from(options)
+    if options.demo and not options.data and settings.data == Settings.data:
+        settings = replace(settings, data=DEMO_DATA)
+    settings = replace(settings, port=_free_port(settings))
+    settings = replace(settings, base_url=settings.base_url or _own_address(settings))
+    with Catalog.open(settings) as catalog:
+        catalog.remember_base_url()
+        if options.demo and not catalog.ledger.position():
+            load_demo(catalog)
+        counts = shared.holdings(catalog.ledger.counts())
+        shared.tell(f"Serving {counts} under the profile {catalog.profile.name} at {settings.base_url}")
+        shared.tell(_token_notice(catalog, settings))
+    # The catalogue knows its profile by now, and may change it while a worker restarts.
+    os.environ.update(replace(settings, profile="").environment())
+    uvicorn.run(
+        "opusgraph.api.app:create_app",
+        factory=True,
+        host=settings.host,
+        port=settings.port,
+        workers=settings.workers or 1,
+        log_level="warning",
+        server_header=False,
+        timeout_graceful_shutdown=20,
+    )
+    return 0
+
+
+def _free_port(settings: Settings) -> int:
+    """Fail before the catalogue is touched. Port 0 asks for any free one."""
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        with socket.create_server((settings.host, settings.port), family=family) as probe:
+            port: int = probe.getsockname()[1]
+    except (OSError, OverflowError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (")[0]
+        raise SettingError(
+            f"Cannot listen on {settings.host} port {settings.port}: {cause}.", remedy="Choose another with --port."
+        ) from None
+    return port
+
+
+def _own_address(settings: Settings) -> str:
+    host = "127.0.0.1" if settings.host in ("0.0.0.0", "::") else settings.host
+    return f"http://{f'[{host}]' if ':' in host else host}:{settings.port}/"
+
+
+def _token_notice(catalog: Catalog, settings: Settings) -> str:
+    if settings.token:
+        return "Changing the catalogue needs the token in OPUSGRAPH_TOKEN."
+    path = settings.data / "token"
+    with catalog.database.exclusive("token"):
+        if not catalog.tokens.names():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.unlink(missing_ok=True)
+            with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+                file.write(catalog.tokens.add(ADMIN) + "\n")
+    if path.exists() and catalog.tokens.name_of(path.read_text().strip()):
+        return f"Changing the catalogue needs the token in {path.resolve()}"
+    return "Changing the catalogue needs a token. Make one with: opusgraph token add NAME"
