@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -45,6 +46,14 @@ class Division(NamedTuple):
     number: int = 0
 
 
+class Selection(NamedTuple):
+    """A passage that is known by its own title."""
+
+    title: str
+    scripture: str
+    passages: tuple[str, ...]
+
+
 class Version(NamedTuple):
     name: str
     variant: str
@@ -83,7 +92,7 @@ def _numbered(title: str) -> tuple[str, str]:
     words = re.sub(r"^([1-4])(?=[A-Z]{2})(?!(?:ST|ND|RD|TH) )", r"\1 ", fold(title)).split()
     if words[:1] == ["THE"]:
         del words[0]
-    if len(words) > 1 and (words[0] in _LEADING_NUMBER or words[0] in "1234"):
+    if len(words) > 1 and (words[0] in _LEADING_NUMBER or words[0] in _ORDINALS.values()):
         return _LEADING_NUMBER.get(words[0], words[0]), " ".join(words[1:])
     if len(words) > 1 and words[-1] in _ORDINALS:
         return _ORDINALS[words[-1]], " ".join(words[:-1])
@@ -144,14 +153,20 @@ def _surah(title: str) -> Division | None:
 
 
 @cache
-def selections() -> dict[str, tuple[str, str, list[str]]]:
-    return {_key(row["title"]): (row["title"], row["scripture"], _names(row, "passages")) for row in _rows("selections")}
+def _selections() -> dict[str, Selection]:
+    return {
+        _key(row["title"]): Selection(row["title"], row["scripture"], tuple(_names(row, "passages")))
+        for row in _rows("selections")
+    }
 
 
 @lru_cache(maxsize=4096)
-def selection(title: str) -> tuple[str, str, list[str]] | None:
-    """The title, scripture and passages of a selection that is known by its own title."""
-    return selections().get(_key(re.sub("(?i)^the ", "", title)))
+def selection(title: str | None) -> Selection | None:
+    return _selections().get(_key(re.sub("(?i)^the ", "", title))) if title else None
+
+
+def selections() -> Iterable[Selection]:
+    return _selections().values()
 
 
 @cache

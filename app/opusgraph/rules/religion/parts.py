@@ -7,7 +7,7 @@ from typing import NamedTuple
 from opusgraph.model import Work
 from opusgraph.rules.religion import canon
 from opusgraph.rules.religion.canon import BIBLE, QURAN, Division
-from opusgraph.rules.religion.numbering import Passage, read_passage
+from opusgraph.rules.religion.numbering import Passage, read_passage, verse_number
 
 WHOLE_BIBLE = Work(kind="scripture", preferred_title=BIBLE)
 
@@ -60,35 +60,57 @@ def has_passages(scripture: str, division: Division) -> bool:
     return division.level == "surah" or (division.level == "book" and scripture in (BIBLE, "Book of Mormon"))
 
 
+def is_in_range(division: Division, passage: Passage) -> bool:
+    if division.level == "surah":
+        return not passage.chapter and verse_number(passage.last_verse) <= division.length
+    return not division.length or passage.last_chapter <= division.length
+
+
 def division_of(part: Work, scripture: str) -> Division | None:
     return canon.division(scripture, part.preferred_title) if part.preferred_title else None
 
 
 def enclosing_book(part: Work, scripture: str) -> Division | None:
     """The book or surah that a passage is described as part of."""
-    whole = part.part_of
-    division = whole and division_of(whole, scripture)
+    division = division_of(part.part_of, scripture) if part.part_of else None
     return division if division and has_passages(scripture, division) else None
 
 
 def recorded_part(part: Work) -> Work:
     """The part under the name that the tables give it, with chapter and verse as its numbering."""
-    scripture, title, number = scripture_of(part), part.preferred_title, part.numbering_of_part
-    if book := enclosing_book(part, scripture):
-        if title and not number and passage_in(book, title):
-            title, number = None, title
-    elif not title and number and scripture == QURAN and read_citation(QURAN, number):
+    scripture = scripture_of(part)
+    if part.part_of and (book := enclosing_book(part, scripture)):
+        part = _passage_of(part, part.part_of, book)
+    title, number = part.preferred_title, part.numbering_of_part
+    if not title and number and read_citation(scripture, number):
         title, number = number, None
-    if title and not part.single_selection and (cited := read_citation(scripture, title)):
-        book = cited.division
-        if not (cited.passage and number):
-            title = book.title if book.level == "surah" else canon.spelled(cited.name, book.title)
-            number = str(cited.passage) if cited.passage else number
-    if number and book and has_passages(scripture, book):
-        number = str(passage_in(book, number) or number)
+    cited = read_citation(scripture, title) if title and not part.single_selection else None
+    if not cited or (cited.passage and number):
+        return part
+    division = cited.division
+    if cited.passage or (number and has_passages(scripture, division)):
+        number = str(cited.passage or passage_in(division, number or "") or number)
+    title = division.title if division.level == "surah" else canon.spelled(cited.name, division.title)
     if (title, number) == (part.preferred_title, part.numbering_of_part):
         return part
     return part.replace(preferred_title=title, numbering_of_part=number)
+
+
+def _passage_of(part: Work, whole: Work, book: Division) -> Work:
+    """A passage that is described as part of its book, or of its chapter, takes the book's name for its title."""
+    title, number = part.preferred_title, part.numbering_of_part
+    if title and not number and passage_in(book, title):
+        title, number = None, title
+    if not number:
+        return part
+    chapter, verses = passage_in(book, whole.numbering_of_part or ""), read_passage(number, verses_only=True)
+    if chapter and chapter.chapter == chapter.last_chapter and verses and not verses.chapter:
+        number = str(verses._replace(chapter=chapter.chapter, last_chapter=chapter.chapter))
+    number = str(passage_in(book, number) or number)
+    if title and book.level == "surah" and canon.division(QURAN, title) != book:
+        # 6.23.2.18.2: the name of a verse is only a variant.
+        part, title = part.replace(variant_title=tuple(dict.fromkeys((*part.variant_title, title)))), None
+    return part.replace(preferred_title=title or whole.preferred_title, numbering_of_part=number)
 
 
 def scripture_part(text: str, whole: Work) -> Work:

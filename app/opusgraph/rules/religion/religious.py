@@ -1,0 +1,112 @@
+"""What religious works share, and creeds, which need nothing more (6.30.1.4, 6.30.5)."""
+
+from collections.abc import Iterator, Sequence
+
+from opusgraph.model import Agent, Entity, Expression, Work
+from opusgraph.rules.access_point import AccessPoint, Part
+from opusgraph.rules.general import General
+from opusgraph.rules.punctuation import Join
+from opusgraph.rules.religion import canon
+from opusgraph.rules.religion.parts import outermost
+
+MANUSCRIPT_KEYS = ("manuscriptName", "manuscriptRepository", "manuscriptDesignation")
+
+
+class Religious(General):
+    title_rule = "6.23.2"
+    expression_rule = "6.30.3.1"
+    variant_rule = "6.30.5.1"
+    expression_variant_rule = "6.30.5.3"
+
+    def work_variants(self, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
+        yield from super().work_variants(work, authorized)
+        yield from self.attributions(work, authorized)
+
+    def attributions(self, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
+        """6.30.5.1: a work entered under its title may be sought under those who made it, by any of its titles."""
+        agents: Sequence[Agent] = work.creator if authorized.tag == "130" else ()
+        for agent in agents:
+            name = self.named(agent, self.variant_rule)
+            for title in filter(None, (work.preferred_title, *work.variant_title)):
+                yield self.entitled(name, work.replace(preferred_title=title), "t")
+
+    def part_variants(self, part: Work, whole: Work) -> Iterator[AccessPoint]:
+        return (variant.then((), "6.30.5.2") for variant in super().part_variants(part, whole))
+
+    # Expressions
+
+    def expression(self, expression: Expression, work: Work) -> AccessPoint:
+        """6.30.3.1. What identifies the text belongs to its title, so it comes before the language."""
+        text = self.text_additions(expression, work)
+        keys = self.expression_keys(expression, with_original_language(work))
+        if text:
+            asked = (
+                (*expression.additions, "language") if self.is_translated(expression, work) else expression.additions
+            )
+            keys = [key for key in keys if key in asked]
+        used = {*MANUSCRIPT_KEYS, *(part.element for part in text)}
+        others = self.expression_additions(expression, [key for key in keys if key not in used])
+        rules = (part.rule for part in text)
+        return self.builder.current(work).then(text + others, self.expression_rule, *rules)
+
+    def text_additions(self, expression: Expression, work: Work) -> list[Part]:
+        """6.30.4: the term Manuscript, and the manuscript's name or else its place in a repository."""
+        name = manuscript(expression)
+        return [Part(f"Manuscript {name}", manuscript_key(expression), "6.30.4", Join.QUALIFIER)] if name else []
+
+    def is_translated(self, expression: Expression, work: Work) -> bool:
+        """A special text needs its language only where it is known to be a translation."""
+        # LC adds the language to every translation, so there the tables' word for the original is taken too.
+        known = with_original_language(work) if self.profile.expressions_share_headings else work
+        originals = original_languages(known)
+        return bool(originals) and not set(expression.language) <= set(originals)
+
+    def expression_variants(self, expression: Expression, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
+        """6.30.5.3: a manuscript that has a name is sought by its shelfmark too."""
+        yield from super().expression_variants(expression, work, authorized)
+        if expression.manuscript_name and expression.manuscript_repository:
+            yield self.varied(expression, work, manuscript_name=None)
+
+    def varied(self, expression: Expression, work: Work, **changes: object) -> AccessPoint:
+        """6.30.5.3: the access point with a variant of one of its additions."""
+        return self.expression(expression.replace(**changes), work).then((), self.expression_variant_rule)
+
+    def distinguishers(self, entity: Work | Expression, rivals: Sequence[Entity]) -> Sequence[str]:
+        keys = super().distinguishers(entity, rivals)
+        return (*keys, "manuscriptName") if isinstance(entity, Expression) else keys
+
+
+class Creed(Religious):
+    def creator(self, work: Work) -> AccessPoint:
+        """6.30.1.4."""
+        return self.no_name.then((), "6.30.1.4")
+
+
+def wanted(expression: Expression, key: str) -> bool:
+    """Whether an element that the rules add unasked is recorded, and not left out by the cataloguer."""
+    return bool(expression.get(key)) and (key in expression.additions or key not in expression.omissions)
+
+
+def manuscript(expression: Expression) -> str:
+    if wanted(expression, "manuscriptName") and expression.manuscript_name:
+        return expression.manuscript_name.removeprefix("Manuscript ")
+    if not wanted(expression, "manuscriptRepository"):
+        return ""
+    place = (expression.manuscript_repository or "").rstrip(".")
+    return f"{place}. {expression.manuscript_designation}" if expression.manuscript_designation else place
+
+
+def manuscript_key(expression: Expression) -> str:
+    return "manuscriptName" if wanted(expression, "manuscriptName") else "manuscriptRepository"
+
+
+def original_languages(work: Work) -> tuple[str, ...]:
+    return work.original_language or (original_languages(work.part_of) if work.part_of else ())
+
+
+def with_original_language(work: Work) -> Work:
+    """Where none is recorded, the tables know the language of most scriptures and service books."""
+    if original_languages(work):
+        return work
+    known = canon.known_work(outermost(work).preferred_title)
+    return work.replace(original_language=known.languages) if known else work
