@@ -9,7 +9,18 @@ from urllib.parse import urlsplit
 from fastapi import FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
-from opusgraph.api import access_points, editing, entities, history, operation, sparql, tokens, vocabulary
+from opusgraph.api import (
+    access_points,
+    editing,
+    entities,
+    finding,
+    harvesting,
+    history,
+    operation,
+    sparql,
+    tokens,
+    vocabulary,
+)
 from opusgraph.api.guards import Guards
 from opusgraph.api.replies import report_problems
 from opusgraph.api.service import Service
@@ -42,10 +53,11 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.service = service
     # Routes are tried in turn, so the busiest come first.
     app.include_router(access_points.router)
+    app.include_router(finding.router)
     for module in (entities, editing, history):
         for collection in entities.COLLECTIONS:
             app.include_router(module.router_for(collection))
-    for router in (sparql.router, vocabulary.router, tokens.router, operation.router):
+    for router in (sparql.router, harvesting.router, vocabulary.router, tokens.router, operation.router):
         app.include_router(router)
     report_problems(app)
     app.add_middleware(GZipMiddleware, minimum_size=1400, compresslevel=4)

@@ -1,0 +1,5 @@
+"""Search, type-ahead, browsing, look-ups and reconciliation."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

@@ -1,0 +1,5 @@
+"""The change feed, OAI-PMH, dumps, and what crawlers read."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
