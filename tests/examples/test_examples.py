@@ -1,0 +1,73 @@
+"""Every example access point of 6.27-6.31 and of the 2015 revision, built from elements."""
+
+import csv
+import json
+import unicodedata
+from collections import Counter
+
+import pytest
+
+from opusgraph import access_points
+from opusgraph.model import from_json
+from tests.examples.cases import read_cases, smuggled_in, titles_of
+
+CASES = read_cases()
+each_description = pytest.mark.parametrize("case", [c for c in CASES if not c.exception], ids=lambda case: case.name)
+
+
+@pytest.fixture(scope="module")
+def examples(shared):
+    lines = unicodedata.normalize("NFC", (shared / "standard/examples.tsv").read_text(encoding="utf-8")).splitlines()
+    return {row["id"]: row for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)}
+
+
+@each_description
+def test_the_elements_give_the_example(case, examples):
+    result = access_points(case.description, case.chosen_profile())
+    for row in map(examples.__getitem__, case.rows):
+        if row["role"] == "authorized":
+            assert result.authorized.label == row["access_point"]
+            continue
+        assert result.authorized.label == (row["authorized"] or result.authorized.label)
+        assert result.authorized.label != row["access_point"]
+        if row["role"] == "variant":
+            assert row["access_point"] in [variant.label for variant in result.variants]
+
+
+@each_description
+def test_a_title_holds_only_a_title(case):
+    titles = set(titles_of(from_json(case.description))) - set(case.literal or ())
+    assert {title: held for title in titles if (held := smuggled_in(title))} == {}
+    ready_made = ("establishedAccessPoint", "establishedField", "variantField", "formerField")
+    assert [key for key in ready_made if f'"{key}"' in json.dumps(case.description)] == []
+
+
+@pytest.mark.parametrize(
+    ("title", "held"),
+    [
+        ("Charlemagne (Play)", "an addition"),
+        ("Novels. Selections", "an addition"),
+        ("Sonatas, violin, piano", "a medium"),
+        ("Symphonies, no. 6", "numbering"),
+        ("Masses, D minor", "numbering"),
+        ("Genesis, XI, 26", "numbering"),
+        ("Beowulf. Chinese", "a language"),
+        ("Iliad. Book 1", "a whole-work prefix"),
+    ],
+)
+def test_a_title_that_holds_more_is_caught_wherever_it_stands(title, held):
+    whole = {"preferredTitle": "Part", "variantForm": {"partOf": {"preferredTitle": title}}}
+    assert any(held in smuggled_in(each) for each in titles_of(from_json({"type": "Expression", "work": whole})))
+
+
+def test_every_row_is_accounted_for_exactly_once(examples):
+    counts = Counter(row for case in CASES for row in case.rows)
+    assert sorted(examples.keys() - counts.keys()) == []
+    assert [row for row, count in counts.items() if count > 1 or row not in examples] == []
+
+
+def test_exceptions_are_few_and_explained():
+    assert sum(len(case.rows) for case in CASES if case.exception) <= 15
+    reasons = [reason for case in CASES for reason in (case.literal or {}).values()]
+    assert len(reasons) <= 15
+    assert all(reasons)
