@@ -19,6 +19,7 @@ _WORDS = {
 TABLES = {
     "settings": "(name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     "tokens": "(name TEXT PRIMARY KEY, digest TEXT NOT NULL, created TEXT NOT NULL)",
+    "imports": "(id TEXT PRIMARY KEY, started {key} NOT NULL, job TEXT NOT NULL, rejects TEXT NOT NULL)",
     # One row for each version of each entity. `graph` is its JSON-LD, with IRIs relative to the base URL.
     # `batch` is the first change of its transaction.
     "changes": """(
