@@ -46,7 +46,15 @@ class Legal(General):
         return work.values(role) or work.creator or (self.holders(work.part_of, role) if work.part_of else ())
 
     def is_distinctive(self, work: Work) -> bool:
-        return not terms.find("collective", work.preferred_title or "") and super().is_distinctive(work)
+        title = work.preferred_title or ""
+        is_general = terms.find("collective", title) or (work.part_of and terms.is_division(title))
+        return work.distinctive_title or (not is_general and super().is_distinctive(work))
+
+    def title(self, work: Work, code: str) -> list[Part]:
+        """An article, a schedule or an amendment that goes by its number is coded as a number."""
+        parts = super().title(work, code)
+        is_number = code == "p" and len(parts) == 1 and terms.is_division(parts[0].text)
+        return [parts[0]._replace(code="n")] if is_number else parts
 
     def expression_additions(self, expression: Expression, keys: Sequence[str]) -> list[Part]:
         """A text is told by the day on which it was issued, where that is recorded (6.29.3.4)."""
@@ -62,6 +70,13 @@ class Legal(General):
         if authorized.tag == "130" and not work.part_of:
             for agent in self.associated(work):
                 yield self.entitled(self.named(agent, self.variant_rule), work, "t")
+
+    def expression_variants(self, expression: Expression, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
+        """6.29.3.4, 6.31.3.2: editions that are told apart by date may share a title, so it takes the date too."""
+        is_dated = "dateOfExpression" in expression.additions
+        date = self.qualifiers(expression, "dateOfExpression", "6.27.1.9") if is_dated else []
+        for variant in super().expression_variants(expression, work, authorized):
+            yield variant.then(date) if variant.parts[-1].element == "variantTitle" else variant
 
     def associated(self, work: Work) -> Sequence[Agent]:
         """6.29.3.1: those by whom a work entered under its title may be sought."""

@@ -116,9 +116,8 @@ class Treaty(Legal):
     def completed(self, start: AccessPoint, parts: list[Part], work: Work) -> AccessPoint:
         """With the cataloguer's additions, such as the words that tell two treaties of one day apart (6.21.1.3)."""
         supplied = {"signatory", "soleParty", "preferredTitle", *(p.element for p in parts if p.code == "d")}
-        for key in work.additions:
-            if key not in supplied:
-                parts += [part for part in self.qualifiers(work, key, self.addition_rule) if part.text != PROTOCOLS]
+        added = (p for key in work.additions if key not in supplied for p in self.qualifiers(work, key, "6.29.1.33"))
+        parts = parts + [part for part in added if not (work.part_of and part.text == PROTOCOLS)]
         heading = start.then(parts, self.addition_rule) if len(parts) > 1 else start.then(parts)
         return heading.then([selections("6.27.2.3")], "6.27.2.3") if work.selections else heading
 

@@ -9,10 +9,9 @@ from opusgraph.rules.punctuation import Join
 from opusgraph.rules.religion import canon
 from opusgraph.rules.religion.numbering import read_number, roman
 from opusgraph.rules.religion.parts import outermost
-from opusgraph.rules.religion.religious import Religious, wanted
+from opusgraph.rules.religion.religious import USE_KEYS, Religious, wanted
 
-# The order of preference of 6.30.3.5.
-_USES = ("rite", "institutionOfUse", "placeOfUse", "religiousOrder")
+_WIDEST_FIRST = ("rite", "religiousOrder", "institutionOfUse", "placeOfUse")
 _FURTHER_TERMS = ("distinguishingCharacteristic", "editor", "dateOfExpression")
 
 
@@ -56,8 +55,8 @@ class Liturgy(Religious):
     def text_additions(self, expression: Expression, work: Work) -> list[Part]:
         """6.30.3.5: the first of rite, place of use and order; then whatever else tells the text from others."""
         manuscript = super().text_additions(expression, work)
-        preferred = [] if manuscript else [key for key in _USES if wanted(expression, key)][:1]
-        keys = [key for key in _USES if key in preferred or key in expression.additions]
+        preferred = [] if manuscript else [key for key in USE_KEYS if wanted(expression, key)][:1]
+        keys = [key for key in USE_KEYS if key in preferred or key in expression.additions]
         parts = _uses(expression, keys) + manuscript
         keys = ["distinguishingCharacteristic"] * wanted(expression, "distinguishingCharacteristic")
         if parts or keys:
@@ -65,23 +64,24 @@ class Liturgy(Religious):
         return parts + [part for key in keys for part in self.qualifiers(expression, key, "6.30.3.5")]
 
     def expression_variants(self, expression: Expression, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
-        """6.30.5.3. A title that several texts go by takes the term that tells this one from the rest."""
-        further = [part for part in authorized.parts if part.rule == "6.30.3.5" and part.element in _USES][1:]
-        further = [part._replace(join=Join.QUALIFIER) for part in further[:1]] + further[1:]
+        """6.30.5.3: the text's own titles, with any term that narrows its rite; and all its uses together."""
+        further = [part for part in authorized.parts if part.rule == "6.30.3.5" and part.element in USE_KEYS][1:]
         for variant in super().expression_variants(expression, work, authorized):
             yield variant.then(further) if variant.parts[-1].element == "variantTitle" else variant
+        if len(uses := _uses(expression, _WIDEST_FIRST)) > 1:
+            yield self.builder.current(work).then(uses, self.expression_variant_rule)
 
     def distinguishers(self, entity: Work | Expression, rivals: Sequence[Entity]) -> Sequence[str]:
         keys = super().distinguishers(entity, rivals)
-        return tuple(dict.fromkeys((*_USES, "editor", *keys))) if isinstance(entity, Expression) else keys
+        return tuple(dict.fromkeys((*USE_KEYS, "editor", *keys))) if isinstance(entity, Expression) else keys
 
 
 def _uses(expression: Expression, keys: Sequence[str]) -> list[Part]:
     """An institution and its place make one term."""
-    parts = [Part(expression.get(key), key, "6.30.3.5", Join.QUALIFIER) for key in keys if expression.get(key)]
-    if any(part.element == "institutionOfUse" for part in parts):
-        return [part._replace(join=Join.COMMA) if part.element == "placeOfUse" else part for part in parts]
-    return parts
+    terms = {key: expression.get(key) for key in keys if expression.get(key)}
+    if "institutionOfUse" in terms and "placeOfUse" in terms:
+        terms["institutionOfUse"] += f", {terms.pop('placeOfUse')}"
+    return [Part(term, key, "6.30.3.5", Join.QUALIFIER) for key, term in terms.items()]
 
 
 def _plainsong_number(work: Work) -> int | None:

@@ -10,6 +10,8 @@ from opusgraph.rules.religion import canon
 from opusgraph.rules.religion.parts import outermost
 
 MANUSCRIPT_KEYS = ("manuscriptName", "manuscriptRepository", "manuscriptDesignation")
+# In the order of preference of 6.30.3.5.
+USE_KEYS = ("rite", "institutionOfUse", "placeOfUse", "religiousOrder")
 
 
 class Religious(General):
@@ -44,7 +46,7 @@ class Religious(General):
                 (*expression.additions, "language") if self.is_translated(expression, work) else expression.additions
             )
             keys = [key for key in keys if key in asked]
-        used = {*MANUSCRIPT_KEYS, *(part.element for part in text)}
+        used = {*MANUSCRIPT_KEYS, *USE_KEYS, *(part.element for part in text)}
         others = self.expression_additions(expression, [key for key in keys if key not in used])
         rules = (part.rule for part in text)
         return self.builder.current(work).then(text + others, self.expression_rule, *rules)

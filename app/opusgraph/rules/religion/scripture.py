@@ -200,7 +200,7 @@ def _path(scripture: str, division: Division | None) -> list[str]:
 
 
 def _is_flat(scripture: str) -> bool:
-    """Books, tractates and surahs follow the scripture directly, whatever testament, order or juz holds them."""
+    """Books, tractates and surahs follow the scripture directly, whatever holds them (6.23.2.9.2, 6.23.2.10.1)."""
     known = canon.known_work(scripture)
     return scripture in (BIBLE, QURAN, "Book of Mormon") or bool(known and known.expressions == "rabbinic")
 

@@ -114,7 +114,9 @@ class Scripture(ScriptureWorks):
         for name in filter(None, (known and known.variant, *versions[1:])):
             yield self.varied(expression, work, distinguishing_characteristic=(name,))
         if len(expression.language) > 1 and not expression.language_name:
-            yield from (self.varied(expression, work, language=(code,)) for code in expression.language)
+            version = versions if _version(expression) else ()
+            for code in expression.language:
+                yield self.varied(expression, work, language=(code,), distinguishing_characteristic=version)
         if expression.date_of_original and self.profile.facsimile_dates:
             # The alternatives of 6.24.1.4 and 6.30.3.2.
             yield self.varied(expression, work, date_of_expression=expression.date_of_original).then((), "6.24.1.4")
