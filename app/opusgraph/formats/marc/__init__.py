@@ -1,0 +1,1 @@
+"""MARC records, in and out."""

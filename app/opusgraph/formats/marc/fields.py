@@ -1,0 +1,59 @@
+"""A MARC record and its fields, whatever serialization they came in. All text is Unicode, in NFC."""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+
+class MarcField(NamedTuple):
+    """A data field has indicators and subfields; a control field (001-009) has only `data`."""
+
+    tag: str
+    ind1: str = " "
+    ind2: str = " "
+    subfields: tuple[tuple[str, str], ...] = ()
+    data: str = ""
+
+    def first(self, code: str) -> str:
+        """The text of the first subfield with this code, or an empty string."""
+        for own, text in self.subfields:
+            if own == code:
+                return text
+        return ""
+
+    def values(self, codes: str) -> list[str]:
+        """The texts of the subfields with any of these codes, in the field's order."""
+        return [text for code, text in self.subfields if code in codes]
+
+    def only(self, codes: Container[str]) -> "MarcField":
+        return MarcField(self.tag, self.ind1, self.ind2, tuple([pair for pair in self.subfields if pair[0] in codes]))
+
+
+class MarcRecord:
+    __slots__ = ("_by_tag", "fields", "leader")
+
+    def __init__(self, leader: str, fields: list[MarcField]) -> None:
+        self.leader = leader.ljust(24)
+        self.fields = fields
+        self._by_tag: dict[str, list[MarcField]] = {}
+        for field in fields:
+            self._by_tag.setdefault(field.tag, []).append(field)
+
+    @property
+    def is_authority(self) -> bool:
+        return self.leader[6] == "z"
+
+    def get(self, *tags: str) -> list[MarcField]:
+        """The fields with any of these tags, in the record's order."""
+        found = [self._by_tag[tag] for tag in tags if tag in self._by_tag]
+        if len(found) > 1:
+            return [field for field in self.fields if field.tag in tags]
+        return found[0] if found else []
+
+    def first(self, *tags: str) -> MarcField | None:
+        found = self.get(*tags)
+        return found[0] if found else None
+
+    def control(self, tag: str) -> str:
+        """The data of a control field, or an empty string."""
+        found = self._by_tag.get(tag)
+        return found[0].data if found else ""
