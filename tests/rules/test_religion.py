@@ -51,6 +51,8 @@ def variants(description, profile="rda-2013"):
         (("Talmud Yerushalmi", "Bava mezia"), "Talmud Yerushalmi. $p Bava mezia"),
         (("Midrash rabbah", "Ruth"), "Midrash rabbah. $p Ruth"),
         (("Koran", "Surah 49"), "Qur'an. $p Sūrat al-Ḥujurāt"),
+        (("Qurʼan", "Sūrat Yā Sīn"), "Qurʼan. $p Sūrat Yā Sīn"),
+        (("Bible", "Prophets (Neviʼim)"), "Bible. $p Prophets (Neviʼim)"),
         (("Qurʼan", "2:255"), "Qurʼan. $p Sūrat al-Baqarah, 255"),
         (("Qur'an", "Juz 30", "an-Nas"), "Qur'an. $p Sūrat al-Nās"),
         (("Tipiṭaka", "Jātaka"), "Tipiṭaka. $p Suttapiṭaka. $p Khuddakanikāya. $p Jātaka"),

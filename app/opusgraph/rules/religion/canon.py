@@ -187,7 +187,8 @@ def version(name: str) -> Version | None:
 @lru_cache(maxsize=4096)
 def spelled(typed: str, title: str) -> str:
     """A table's title, or what was typed if it differs only in its marks: romanization is the agency's affair."""
-    return typed if _unmarked(typed) == _unmarked(title) else title
+    plain, wanted = _unmarked(typed), _unmarked(title)
+    return typed if wanted in (plain, plain.replace("'", "")) else title
 
 
 def _unmarked(text: str) -> str:

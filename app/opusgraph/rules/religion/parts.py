@@ -7,7 +7,7 @@ from typing import NamedTuple
 from opusgraph.model import Work
 from opusgraph.rules.religion import canon
 from opusgraph.rules.religion.canon import BIBLE, QURAN, Division
-from opusgraph.rules.religion.numbering import Passage, read_passage, verse_number
+from opusgraph.rules.religion.numbering import Passage, read_number, read_passage, verse_number
 
 WHOLE_BIBLE = Work(kind="scripture", preferred_title=BIBLE)
 
@@ -90,10 +90,16 @@ def recorded_part(part: Work) -> Work:
     division = cited.division
     if cited.passage or (number and has_passages(scripture, division)):
         number = str(cited.passage or passage_in(division, number or "") or number)
-    title = division.title if division.level == "surah" else canon.spelled(cited.name, division.title)
+    title = _surah_title(cited) if division.level == "surah" else canon.spelled(cited.name, division.title)
     if (title, number) == (part.preferred_title, part.numbering_of_part):
         return part
     return part.replace(preferred_title=title, numbering_of_part=number)
+
+
+def _surah_title(cited: Citation) -> str:
+    """6.23.2.18.1. A name that is already led by its term, macron and all, is in the agency's romanization."""
+    term, _, name = cited.name.partition(" ")
+    return cited.name if term == "Sūrat" and not read_number(name) else cited.division.title
 
 
 def _passage_of(part: Work, whole: Work, book: Division) -> Work:
