@@ -24,6 +24,8 @@ def variants(description):
         ("Canada", "110 1# $a Canada. $t Code"),
         ("Richmond (Va.)", "110 1# $a Richmond (Va.). $t Code"),
         ("Catawba Indian Nation", "110 1# $a Catawba Indian Nation. $t Code"),
+        ("Hopi Tribe", "110 1# $a Hopi Tribe. $t Code"),
+        ("European Union", "110 2# $a European Union. $t Code"),
         ({"type": "CorporateBody", "preferredName": "Ruritania"}, "110 1# $a Ruritania. $t Code"),
         ({"type": "CorporateBody", "preferredName": "Ruritania", "kind": "body"}, "110 2# $a Ruritania. $t Code"),
         ("Catholic Church", "110 2# $a Catholic Church. $t Code"),

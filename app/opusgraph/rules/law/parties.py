@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from opusgraph.model import Agent, CorporateBody, Person, Work
+from opusgraph.rules import name_words
 from opusgraph.rules.law import terms
-from opusgraph.rules.name_parsing import corporate_body_from_heading
-from opusgraph.rules.names import agent_access_point, is_jurisdiction
+from opusgraph.rules.name_recording import recorded_agent
+from opusgraph.rules.names import agent_access_point
+from opusgraph.rules.places import is_jurisdiction
 from opusgraph.rules.profile import Profile
 
+_ANY_PROFILE = Profile()
 # All that can be read into a body's heading by taking it for a person's.
 _HEADING_ELEMENTS = frozenset(
     {"preferred_name", "established_access_point", "title", "numeration", "fuller_form", "designation", "name_order"}
@@ -19,18 +22,14 @@ def as_body(agent: Agent) -> Agent:
     """A corporate body, unless the agent is a catalogue's own or has been described as something else."""
     if isinstance(agent, CorporateBody) or not agent.preferred_name or not vars(agent).keys() <= _HEADING_ELEMENTS:
         return agent
-    return _body(agent.established_access_point or agent_access_point(agent, Profile()).label)
-
-
-@lru_cache(maxsize=4096)
-def _body(heading: str) -> CorporateBody:
-    return corporate_body_from_heading(heading)
+    heading = agent.established_access_point or agent_access_point(agent, _ANY_PROFILE).label
+    return recorded_agent(CorporateBody(preferred_name=heading))
 
 
 def as_government(agent: Agent) -> Agent:
     """A jurisdiction, unless its name shows a church, a bank, an organization of states or the like."""
     body = as_body(agent)
-    if not isinstance(body, CorporateBody) or body.kind or body.id or body.established_field:
+    if not isinstance(body, CorporateBody) or body.kind or body.id or body.established_field or body.conference_date:
         return body
     return body.replace(kind="jurisdiction") if _is_unlisted_jurisdiction(body.preferred_name or "") else body
 
@@ -38,7 +37,10 @@ def as_government(agent: Agent) -> Agent:
 @lru_cache(maxsize=4096)
 def _is_unlisted_jurisdiction(name: str) -> bool:
     place = name.partition(" (")[0].partition(". ")[0]
-    return bool(name) and not is_jurisdiction(name) and not terms.mentions("body", place)
+    if not name or is_jurisdiction(name):
+        return False
+    is_body = terms.mentions("body", place) or name_words.mentions("body", place)
+    return not is_body or terms.mentions("tribe", place)
 
 
 def unless_person(change: Callable[[Agent], Agent]) -> Callable[[Agent], Agent]:

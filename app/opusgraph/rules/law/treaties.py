@@ -10,6 +10,7 @@ from opusgraph.rules.law import terms
 from opusgraph.rules.law.legal import Legal
 from opusgraph.rules.law.parties import as_government, unless_person, with_agents
 from opusgraph.rules.law.terms import PROTOCOLS, TREATIES
+from opusgraph.rules.naco import fold
 from opusgraph.rules.punctuation import Join
 
 
@@ -98,6 +99,8 @@ class Treaty(Legal):
     def is_same(self, one: Agent, other: Agent) -> bool:
         if one is other or (one.id and other.id):
             return one.id == other.id
+        if fold(one.preferred_name or "") != fold(other.preferred_name or "") and not (one.id or other.id):
+            return False
         return self.builder.current(one).key == self.builder.current(other).key
 
     def under_name(self, start: AccessPoint, work: Work, name: str) -> AccessPoint:
