@@ -89,7 +89,11 @@ class Draft:
         flat = self.get(entity_id)
         assert flat is not None, f"{entity_id} is linked to, but gone"
         if entity_id in within or len(within) > MAX_DEPTH:
-            fault = "a part of itself" if entity_id in within else f"nested more than {MAX_DEPTH} deep"
+            fault = (
+                "a part of itself, or rest its heading on itself"
+                if entity_id in within
+                else f"nested more than {MAX_DEPTH} deep"
+            )
             raise DescriptionError(
                 f"This would make {flat.authorized_access_point or 'the work'} {fault}.",
                 field="partOf",

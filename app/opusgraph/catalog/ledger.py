@@ -63,7 +63,7 @@ class Heading(NamedTuple):
     role: Role
     id: str
     label: str
-    key: str = ""  # the comparison key, for authorized and base forms
+    key: str = ""  # the comparison key, for authorized forms, their aliases, and base forms
     field: str = ""  # the MARC coding, for authorized forms
 
 

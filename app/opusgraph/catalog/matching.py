@@ -59,7 +59,7 @@ class Matcher:
 
     def _qualified_namesakes(self, entity: Work | Expression, heading: AccessPoint, is_held: bool) -> Iterator[Entity]:
         """Those whose headings have additions that are true of this entity too."""
-        rows = self.placer.holders(heading, "base", MAX_RIVALS)
+        rows = self.placer.qualified_holders(heading)
         for row in rows:
             if conflicts.is_duplicate(self.builder, entity, other := self.draft.resolved(row.id)):
                 yield other

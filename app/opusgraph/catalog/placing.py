@@ -71,9 +71,15 @@ class Placer:
         self._settle_variants(result)
         return result
 
-    def holders(self, heading: AccessPoint, role: Role = "authorized", limit: int = 2**31) -> list[Heading]:
-        key = heading.key
-        rows = self.draft.headings(filing_of(key), role, limit=limit)
+    def holders(self, heading: AccessPoint) -> list[Heading]:
+        """The entities whose authorized form compares equal to a heading, or reads the same."""
+        key, label = heading.key, heading.label
+        rows = (row for filing in _filings(heading) for row in self.draft.headings(filing, "authorized", "alias"))
+        return list({row.id: row for row in rows if row.key == key or (row.key and row.label == label)}.values())
+
+    def qualified_holders(self, heading: AccessPoint) -> list[Heading]:
+        """Works that would have this heading but for their additions."""
+        rows = self.draft.headings(filing_of(key := heading.key), "base", limit=MAX_RIVALS)
         return [row for row in rows if row.key == key or row.label == heading.label]
 
     # Cascades
@@ -95,27 +101,36 @@ class Placer:
         released: list[Heading] = []
         for entity_id in ids:
             held = self.draft.headings_of(entity_id)[:1]
-            if held and held[0].field != str(self.builder.current(self.draft.resolved(entity_id)).marc):
+            if held and not self._keeps(self.draft.resolved(entity_id), held[0]):
                 self._stage_headings(entity_id, self.draft.get(entity_id), ())
                 released += held
         return released
+
+    def _keeps(self, entity: Entity, held: Heading) -> bool:
+        """Of expressions that may no longer share a heading, the oldest keeps it."""
+        heading = self.builder.current(entity)
+        rivals = self._rivals(entity, self.holders(heading)) if isinstance(entity, Expression) else []
+        return held.field == str(heading.marc) and not any(str(rival.id)[-12:] < held.id[-12:] for rival in rivals)
 
     def _place_all(self, ids: Sequence[str], released: Sequence[Heading]) -> None:
         for entity_id in ids:
             self._place(entity_id)
         for heading in released:
-            self._refresh(self.draft.headings(heading.filing, "withheld"))
+            self._refresh(heading, "withheld")
 
-    def _refresh(self, rows: Sequence[Heading], but: str | None = None) -> None:
-        for entity_id in dict.fromkeys(row.id for row in rows):
-            if entity_id != but and self.draft.headings_of(entity_id):
+    def _refresh(self, heading: Heading, *roles: Role) -> None:
+        """Settle the variants of the other entities that a heading, taken or released, bears on."""
+        filings = dict.fromkeys((heading.filing, filing_key(heading.label)))
+        for entity_id in dict.fromkeys(row.id for filing in filings for row in self.draft.headings(filing, *roles)):
+            if entity_id != heading.id and self.draft.headings_of(entity_id):
                 self._place(entity_id)
 
     def _place(self, entity_id: str, with_similar: bool = False) -> Result:
         entity = self.draft.resolved(entity_id)
         held = next(iter(self.draft.headings_of(entity_id)), None)
         result = result_for(self.builder, entity)
-        if not held or (held.key, held.label) != (result.heading.key, result.heading.label):
+        is_held = held and (held.key, held.label) == (result.heading.key, result.heading.label)
+        if not is_held or isinstance(entity, Expression):
             result = self._claim(result, with_similar and not (held and held.key == result.heading.key))
         result = self._with_former(result)
         blocked = self._settle_variants(result)
@@ -126,7 +141,7 @@ class Placer:
         rows = tuple(self._rows(entity_id, result, blocked))
         self._stage_headings(entity_id, flattened(labelled), rows, same_elements=result.description is entity)
         if not held or held[:5] != rows[0][:5]:
-            self._refresh(self.draft.headings(rows[0].filing, "variant", "former"), but=entity_id)
+            self._refresh(rows[0], "variant", "former", "alias")
             self._place_all([], [held] if held else [])
         return result
 
@@ -181,7 +196,7 @@ class Placer:
         is_open = isinstance(entity, Work) and not entity.additions and not entity.established_access_point
         if not (is_open and self.builder.profile.similar_headings_conflict):
             return []
-        return self._rivals(entity, self.holders(heading, "base", MAX_RIVALS))
+        return self._rivals(entity, self.qualified_holders(heading))
 
     def _is_free(self, entity: Entity, heading: AccessPoint) -> bool:
         return not self._rivals(entity, self.holders(heading))
@@ -246,12 +261,19 @@ class Placer:
             is_former = variant.parts[0].element == "formerField"
             yield Heading(filing_of(variant.key), "former" if is_former else "variant", entity_id, variant.label)
         for form in (heading, *result.variants):
-            if any(part.nonfiling for part in form.parts):
-                yield Heading(filing_key(form.label), "alias", entity_id, form.label)
+            for filing in _filings(form)[1:]:
+                yield Heading(filing, "alias", entity_id, form.label, heading.key if form is heading else "")
         if base := conflicts.unqualified(self.builder, result.description):
             yield Heading(filing_of(base.key), "base", entity_id, base.label, base.key)
         for variant in blocked:
-            yield Heading(filing_of(variant.key), "withheld", entity_id, variant.label)
+            yield from (Heading(filing, "withheld", entity_id, variant.label) for filing in _filings(variant))
+
+
+def _filings(heading: AccessPoint) -> tuple[str, ...]:
+    """A heading that keeps its initial article is filed both without it and with it."""
+    if any(part.nonfiling for part in heading.parts):
+        return filing_of(heading.key), filing_key(heading.label)
+    return (filing_of(heading.key),)
 
 
 def _may_affect_others(before: Entity, after: Entity) -> bool:
