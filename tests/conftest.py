@@ -27,6 +27,20 @@ def pytest_addoption(parser):
         default="embedded",
         help="shared: catalogues on PostgreSQL and Virtuoso, each served by two nodes",
     )
+    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Only the tests that use a catalogue have anything to show on the other backend."""
+    if config.getoption("backend") == "shared":
+        items[:] = [item for item in items if {"settings", "demo"} & set(item.fixturenames)]
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("no_skips") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nSome tests were skipped, and --no-skips allows none.", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PORT ?= 8000
+
+.PHONY: demo test test-shared lint format ontology
+
+demo: $(VENV)/.run  ## Serve the demo catalogue
+	$(BIN)/opusgraph serve --demo --port $(PORT)
+
+test: $(VENV)/.test  ## Run the tests
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST)
+
+test-shared: $(VENV)/.test  ## Run the service's tests on PostgreSQL and Virtuoso, with two nodes
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --backend shared $(PYTEST)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+format: $(VENV)/.lint
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+
+ontology: $(VENV)/.run  ## Write ontology/ from the element declarations
+	$(BIN)/python -m opusgraph.model.ontology
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Opusgraph needs Python 3.11 or later: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$(subst .,,$(@F))]'
+	@touch $@
