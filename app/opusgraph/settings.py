@@ -22,6 +22,7 @@ class Settings:
     port: int = 8000
     workers: int = 1
     log_format: str = "text"
+    log_level: str = "info"
 
     name: str = "Opusgraph"
     licence: str = ""

@@ -3,25 +3,29 @@
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib.metadata import version
-from urllib.parse import urlsplit
 
 from fastapi import FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from opusgraph.api import (
     access_points,
+    audit,
     editing,
     entities,
     finding,
     harvesting,
+    health,
     history,
-    operation,
+    imports,
     sparql,
     tokens,
+    validation,
     vocabulary,
 )
 from opusgraph.api.guards import Guards
+from opusgraph.api.openapi import document
 from opusgraph.api.replies import report_problems
 from opusgraph.api.service import Service
 from opusgraph.catalog.validation import shacl_report
@@ -44,7 +48,6 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         title="Opusgraph",
         summary="RDA works and expressions, with their access points built by rule",
         version=version("opusgraph"),
-        root_path=urlsplit(service.base_url).path.rstrip("/"),
         lifespan=lifespan,
         # FastAPI's own pages load their scripts from other hosts.
         docs_url=None,
@@ -57,9 +60,19 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for module in (entities, editing, history):
         for collection in entities.COLLECTIONS:
             app.include_router(module.router_for(collection))
-    for router in (sparql.router, harvesting.router, vocabulary.router, tokens.router, operation.router):
+    for router in (
+        sparql.router,
+        harvesting.router,
+        validation.router,
+        vocabulary.router,
+        imports.router,
+        audit.router,
+        tokens.router,
+        health.router,
+    ):
         app.include_router(router)
+    app.openapi = partial(document, app, service)  # type: ignore[method-assign]
     report_problems(app)
     app.add_middleware(GZipMiddleware, minimum_size=1400, compresslevel=4)
-    app.add_middleware(Guards, settings=service.settings)
+    app.add_middleware(Guards, settings=service.settings, base_url=service.base_url)
     return app

@@ -1,9 +1,11 @@
-"""What stands in front of every route: limits on rate and size, CORS, and HEAD."""
+"""What stands in front of every route: limits on rate and size, CORS, HEAD, and the count of requests."""
 
 import time
+from urllib.parse import urlsplit
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from opusgraph.api.metrics import observe
 from opusgraph.api.replies import problem
 from opusgraph.errors import LimitError, RateError
 from opusgraph.settings import Settings
@@ -27,9 +29,10 @@ _PREFLIGHT = [
 class Guards:
     """One plain ASGI layer, since each further one costs every request."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, base_url: str) -> None:
         self.app = app
         self.settings = settings
+        self._prefix = urlsplit(base_url).path.rstrip("/")
         self._due: dict[str, float] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -37,21 +40,25 @@ class Guards:
             await self.app(scope, receive, send)
             return
 
+        # With this, routes match whether or not a proxy has stripped the base URL's path.
+        scope["root_path"] = self._prefix
+        method, started = scope["method"], time.perf_counter()
+        if method == "HEAD":
+            # The server itself leaves out the body.
+            scope = {**scope, "method": "GET"}
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
+                observe(scope, method, message["status"], time.perf_counter() - started)
                 message["headers"] = [*message.get("headers", ()), *_ON_EVERY_REPLY]
             await send(message)
 
-        method = scope["method"]
         if self._is_too_fast(scope):
             error = RateError(f"The limit is {self.settings.max_requests_per_second:,} requests a second.")
             await problem(error)(scope, receive, send_with_headers)
         elif method == "OPTIONS" and b"access-control-request-method" in dict(scope["headers"]):
             await send_with_headers({"type": "http.response.start", "status": 204, "headers": _PREFLIGHT})
             await send({"type": "http.response.body"})
-        elif method == "HEAD":
-            # The server itself leaves out the body.
-            await self.app({**scope, "method": "GET"}, receive, send_with_headers)
         else:
             await self.app(scope, receive if method == "GET" else self._limited(scope, receive), send_with_headers)
 

@@ -7,6 +7,7 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from opusgraph.catalog import Catalog
+from opusgraph.catalog.jobs import Jobs
 from opusgraph.catalog.tokens import ADMIN
 from opusgraph.errors import UnauthorizedError
 from opusgraph.graph import open_store
@@ -20,6 +21,7 @@ class Service:
         self.settings = settings
         self.catalog = Catalog.open(settings)
         self.base_url = self.catalog.base_url
+        self.jobs = Jobs(self.catalog, settings)
         self.store = open_store(settings, self.catalog.source())
 
     def builder(self, profile: str | None = None) -> Builder:
@@ -34,6 +36,7 @@ class Service:
         return self.catalog.tokens.name_of(token)
 
     def close(self) -> None:
+        self.jobs.close()
         self.store.close()
         self.catalog.close()
 
@@ -50,6 +53,7 @@ def _writer(
     if bearer is None:
         raise UnauthorizedError("Changing the catalogue needs a token.", field="Authorization", remedy=remedy)
     if name := service_of(request).token_name(bearer.credentials):
+        request.state.writer = name
         return name
     raise UnauthorizedError("The token is not known, or has been revoked.", field="Authorization", remedy=remedy)
 

@@ -1,6 +1,7 @@
 """What a cataloguer should look at: outdated headings, conflicts, likely duplicates and missing core elements."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
@@ -13,7 +14,7 @@ from opusgraph.catalog.matching import contradict
 from opusgraph.catalog.validation import check_stored, has_violation
 from opusgraph.errors import ConflictError, DescriptionError, OpusgraphError, ShapeError, StaleError
 from opusgraph.model import Entity, Expression, Person, Work
-from opusgraph.model.ids import absolute
+from opusgraph.model.ids import LOCAL_ID, absolute
 from opusgraph.rules import conflicts
 from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.builder import Builder
@@ -46,20 +47,27 @@ class Applied(NamedTuple):
     refusal: str | None = None
 
 
-def audit(ledger: Ledger, after: str | None = None) -> Iterator[Item]:
-    """The items for every entity, oldest entity first, starting after the one named."""
-    entities = ledger.entities(after)
+def audit(ledger: Ledger) -> Iterator[Item]:
+    """The items for every entity, oldest entity first."""
+    entities = ledger.entities()
     while page := list(islice(entities, PAGE)):
-        editor = editor_for(ledger)
-        shapes: dict[str | None, list[Item]] = {}
-        labels = {stored.id: stored.label for stored in page}
-        for finding in check_stored(stored.entity for stored in page):
-            assert finding.entity is not None
-            item = Item("missing", finding.entity, labels[finding.entity], finding.message, finding.rule)
-            shapes.setdefault(finding.entity, []).append(item)
-        for stored in page:
-            yield from _Audit(editor, stored).items()
-            yield from shapes.get(stored.id, ())
+        yield from _items(ledger, page)
+
+
+def audit_page(ledger: Ledger, after: str | None, kinds: Collection[Kind] = KINDS) -> tuple[list[Item], str | None]:
+    """The items for the next thousand entities, and the id to go on after if there may be more."""
+    page = list(islice(ledger.entities(after), PAGE))
+    return [item for item in _items(ledger, page) if item.kind in kinds], page[-1].id if len(page) == PAGE else None
+
+
+def _items(ledger: Ledger, page: Sequence[Stored]) -> Iterator[Item]:
+    editor = editor_for(ledger)
+    findings = defaultdict(list)
+    for finding in check_stored(stored.entity for stored in page):
+        findings[finding.entity].append(finding)
+    for stored in page:
+        yield from _Audit(editor, stored).items()
+        yield from (Item("missing", stored.id, stored.label, each.message, each.rule) for each in findings[stored.id])
 
 
 class _Audit:
@@ -180,6 +188,21 @@ def _from_elements(builder: Builder, entity: Entity) -> Entity:
         return target if target.is_reference or is_right else _from_elements(builder, target)
 
     return entity.replace(**_ESTABLISHED).with_links(link)
+
+
+def proposals_in(report: Any) -> list[tuple[str, str | None]]:
+    """The ids and proposed headings in a report's items. An item that is only an IRI takes whatever the rules build."""
+    items = report.get("items") if isinstance(report, dict) else report
+    if not isinstance(items, list):
+        raise DescriptionError("This is not a list of audit items.", remedy="Give the items as the audit wrote them.")
+    proposals: list[tuple[str, str | None]] = []
+    for n, given in enumerate(items):
+        item = given if isinstance(given, dict) else {"id": given}
+        if not (local := LOCAL_ID.search(str(item.get("id")))):
+            raise DescriptionError("The item does not name an entity.", field=f"[{n}].id")
+        if item.get("proposal") or "kind" not in item:
+            proposals.append((local[0], str(item["proposal"]) if item.get("proposal") else None))
+    return proposals
 
 
 def apply_proposals(

@@ -12,6 +12,15 @@ from opusgraph.formats.record import Record
 from opusgraph.model import to_json
 
 
+def reject_line(source: str, record: Record) -> bytes:
+    line: dict[str, object] = {"file": source, "position": record.position, "reason": record.error}
+    try:
+        line["record"] = record.raw.decode() or [to_json(entity) for entity in record.entities]
+    except UnicodeDecodeError:
+        line["recordBase64"] = base64.b64encode(record.raw).decode()
+    return orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE)
+
+
 class Rejects:
     """The file is made when the first record is rejected. Without a path they are only counted."""
 
@@ -31,12 +40,7 @@ class Rejects:
         if not self._file:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("wb")
-        line: dict[str, object] = {"file": source, "position": record.position, "reason": record.error}
-        try:
-            line["record"] = record.raw.decode() or [to_json(entity) for entity in record.entities]
-        except UnicodeDecodeError:
-            line["recordBase64"] = base64.b64encode(record.raw).decode()
-        self._file.write(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
+        self._file.write(reject_line(source, record))
 
     def __enter__(self) -> Self:
         return self

@@ -148,3 +148,10 @@ def graph_findings(ntriples: str) -> Iterator[Finding]:
 
 def has_violation(findings: Iterable[Finding]) -> bool:
     return any(finding.severity == "violation" for finding in findings)
+
+
+def report_has_violation(report: "rdflib.Graph") -> bool:
+    """A standard report does not conform when it has only warnings, so sh:conforms cannot tell."""
+    from rdflib import SH
+
+    return any((result, SH.resultSeverity, SH.Violation) in report for result in report.objects(None, SH.result))

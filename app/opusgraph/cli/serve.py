@@ -1,6 +1,10 @@
 import argparse
+import logging.config
 import os
+import signal
 import socket
+import sys
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +15,13 @@ from opusgraph.catalog.demo import load_demo
 from opusgraph.catalog.tokens import ADMIN
 from opusgraph.cli import options as shared
 from opusgraph.errors import SettingError
+from opusgraph.logs import log_config
 from opusgraph.settings import Settings
 
 DEMO_DATA = Path("opusgraph-demo")
+GRACE_SECONDS = 20
+
+log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +37,7 @@ def run(options: argparse.Namespace) -> int:
     settings = shared.settings_from(options)
     if options.demo and not options.data and settings.data == Settings.data:
         settings = replace(settings, data=DEMO_DATA)
+    logging.config.dictConfig(logs := log_config(settings))
     settings = replace(settings, port=_free_port(settings))
     settings = replace(settings, base_url=settings.base_url or _own_address(settings))
     with Catalog.open(settings) as catalog:
@@ -36,20 +45,26 @@ def run(options: argparse.Namespace) -> int:
         if options.demo and not catalog.ledger.position():
             load_demo(catalog)
         counts = shared.holdings(catalog.ledger.counts())
-        shared.tell(f"Serving {counts} under the profile {catalog.profile.name} at {settings.base_url}")
-        shared.tell(_token_notice(catalog, settings))
+        log.info("Serving %s under the profile %s at %s", counts, catalog.profile.name, settings.base_url)
+        log.info(_token_notice(catalog, settings))
     # The catalogue knows its profile by now, and may change it while a worker restarts.
     os.environ.update(replace(settings, profile="").environment())
-    uvicorn.run(
-        "opusgraph.api.app:create_app",
-        factory=True,
-        host=settings.host,
-        port=settings.port,
-        workers=settings.workers or 1,
-        log_level="warning",
-        server_header=False,
-        timeout_graceful_shutdown=20,
-    )
+    with tempfile.TemporaryDirectory(prefix="opusgraph-metrics-") as metrics:
+        if settings.workers > 1:
+            os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", metrics)
+        # uvicorn finishes its requests and then raises the signal again. That should be a clean exit.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        uvicorn.run(
+            "opusgraph.api.app:create_app",
+            factory=True,
+            host=settings.host,
+            port=settings.port,
+            workers=settings.workers or 1,
+            log_config=logs,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=GRACE_SECONDS,
+        )
     return 0
 
 

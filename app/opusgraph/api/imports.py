@@ -1,0 +1,83 @@
+"""Uploading a file, and following its import."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from opusgraph.api.editing import DryRun
+from opusgraph.api.replies import json_reply
+from opusgraph.api.service import Json, Writer, service_of
+from opusgraph.catalog.jobs import Job
+from opusgraph.errors import DiskFullError, UnreadableError
+
+router = APIRouter(prefix="/imports", tags=["Imports"])
+
+
+def _job_json(job: Job, base_url: str) -> Json:
+    address = f"{base_url}imports/{job['id']}"
+    return job | {"id": address, "rejectsFile": f"{address}/rejects"}
+
+
+async def start_import(
+    request: Request, by: str, name: str = "", *, dry_run: bool = False, encoding: str | None = None
+) -> Job:
+    """The file is the body itself, or the one file of a form."""
+    with tempfile.NamedTemporaryFile(prefix="opusgraph-upload-", delete=False) as copy:
+        path = Path(copy.name)
+        try:
+            if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+                form = await request.form(max_files=1)
+                if not (upload := next((v for v in form.values() if isinstance(v, UploadFile)), None)):
+                    raise UnreadableError("The form has no file.", field="file", remedy="Choose one to upload.")
+                name = name or upload.filename or ""
+                await run_in_threadpool(shutil.copyfileobj, upload.file, copy)
+                await form.close()
+            else:
+                async for chunk in request.stream():
+                    copy.write(chunk)
+            copy.flush()
+            if not copy.tell():
+                raise UnreadableError("The file is empty.", remedy="Send it as the body, or as a form's file.")
+            shown = "".join(filter(str.isprintable, name.replace("\\", "/").rpartition("/")[2]))[:200] or "upload"
+            jobs = service_of(request).jobs
+            return await run_in_threadpool(jobs.start, path, shown, by, dry_run=dry_run, encoding=encoding or None)
+        except BaseException as error:
+            path.unlink()
+            if isinstance(error, OSError):
+                raise DiskFullError(f"The upload cannot be stored: {error.strerror}.") from None
+            raise
+
+
+@router.post("", status_code=202)
+async def upload_file(
+    request: Request, by: Writer, name: str = "", encoding: str | None = None, dry_run: DryRun = False
+) -> Response:
+    """Start importing a file of any format that `opusgraph import` reads. Follow `Location` for the report."""
+    job = _job_json(
+        await start_import(request, by, name, dry_run=dry_run, encoding=encoding), service_of(request).base_url
+    )
+    return json_reply(job, 202, {"Location": job["id"]})
+
+
+@router.get("")
+def list_imports(request: Request, _: Writer) -> Response:
+    """The latest imports, newest first."""
+    service = service_of(request)
+    return json_reply({"imports": [_job_json(job, service.base_url) for job in service.jobs.recent()]})
+
+
+@router.get("/{id}")
+def read_import(request: Request, id: str) -> Response:
+    """An import's state (running, done or failed), its progress from 0 to 1, and its report so far."""
+    service = service_of(request)
+    return json_reply(_job_json(service.jobs.get(id), service.base_url), headers={"Cache-Control": "no-store"})
+
+
+@router.get("/{id}/rejects")
+def read_rejects(request: Request, id: str) -> Response:
+    """The rejected records of an import that has ended, a line of JSON each."""
+    return Response(service_of(request).jobs.rejects(id), media_type="application/x-ndjson")

@@ -1,0 +1,64 @@
+"""Running the shapes on a file."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, BinaryIO
+
+from opusgraph import formats
+from opusgraph.catalog.validation import Descriptions, shacl_report
+from opusgraph.errors import DescriptionError, LimitError, UnreadableError
+from opusgraph.formats.rdf_writing import to_rdf
+from opusgraph.formats.record import Record, batches
+from opusgraph.model import Finding
+from opusgraph.namespaces import PREFIXES
+from opusgraph.rules.builder import Builder
+
+if TYPE_CHECKING:
+    import rdflib
+
+BATCH = 1000
+
+
+class FileCheck:
+    def __init__(
+        self,
+        stream: BinaryIO,
+        builder: Builder,
+        name: str = "",
+        *,
+        base_url: str = "",
+        encoding: str | None = None,
+        most: int = 0,
+    ) -> None:
+        self._builder = builder
+        self._most = most
+        self._records = formats.read(stream, name, base_url=base_url, encoding=encoding)
+
+    def findings(self) -> Iterator[tuple[str, list[Finding]]]:
+        """Each record's position and findings. One that cannot be read has a violation."""
+        for batch in batches(self._recorded(), BATCH):
+            checked = iter(Descriptions([entity for record in batch for entity in record.entities]).findings())
+            for record in batch:
+                findings = [Finding("violation", record.error)] if record.error else []
+                findings += [finding for _ in record.entities for finding in next(checked)]
+                yield record.position, findings + [Finding("warning", warning) for warning in record.warnings]
+
+    def report(self) -> "rdflib.Graph":
+        """The standard report. It needs the whole file in memory, and every record readable."""
+        records = list(self._recorded())
+        if faulty := next((record for record in records if record.error), None):
+            raise UnreadableError(faulty.error, field=faulty.position)
+        return shacl_report(str(Descriptions([entity for record in records for entity in record.entities])))
+
+    def _recorded(self) -> Iterator[Record]:
+        for count, record in enumerate(self._records, 1):
+            if 0 < self._most < count:
+                raise LimitError(f"The file has more than {self._most:,} records.", remedy="Use opusgraph validate.")
+            try:
+                if not record.skipped:
+                    yield record._replace(entities=tuple(map(self._builder.recorded, record.entities)))
+            except DescriptionError as error:
+                yield record._replace(entities=(), error=str(error))
+
+
+def report_in(report: "rdflib.Graph", name: str) -> bytes:
+    return to_rdf(report.serialize(format="nt"), name, PREFIXES | {"sh": "http://www.w3.org/ns/shacl#"})

@@ -1,0 +1,40 @@
+import argparse
+import sys
+from collections import Counter
+
+import orjson
+
+from opusgraph.catalog.checking import FileCheck, report_in
+from opusgraph.catalog.validation import has_violation, report_has_violation
+from opusgraph.cli import options as shared
+from opusgraph.rules.builder import builder_for
+from opusgraph.rules.profile import DEFAULT_PROFILE, load_profile
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="JSON, MARC, RDF or a spreadsheet; - for standard input")
+    shared.add_profile(parser)
+    shared.add_encoding(parser)
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print each record's findings as a line of JSON")
+    form.add_argument("--shacl", action="store_true", help="print a standard SHACL report, in Turtle")
+
+
+def run(options: argparse.Namespace) -> int:
+    builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
+    counts: Counter[str] = Counter()
+    with shared.opened(options.file) as stream:
+        check = FileCheck(stream, builder, options.file, encoding=options.encoding)
+        if options.shacl:
+            sys.stdout.buffer.write(report_in(report := check.report(), "turtle"))
+            return int(report_has_violation(report))
+        for position, findings in check.findings():
+            counts.update(["record", *(finding.severity for finding in findings)])
+            if options.json:
+                verdict = {"conforms": not has_violation(findings), "findings": [each.to_json() for each in findings]}
+                print(orjson.dumps({"position": position, **verdict}).decode())
+            else:
+                print("".join(f"{position}: {finding}\n" for finding in findings), end="")
+    tally = ", ".join(shared.counted(counts[noun], f"{noun}s") for noun in ("record", "violation", "warning"))
+    shared.tell(f"{options.file}: {tally}")
+    return 1 if counts["violation"] else 0

@@ -1,0 +1,113 @@
+import json
+import logging
+from dataclasses import replace
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from opusgraph.logs import JsonFormatter
+from tests.servers import created, select, serving
+
+ILIAD = {"preferredTitle": "Iliad", "creator": "Homer"}
+
+
+@pytest.mark.parametrize("header", ["", "Bearer wrong", "Basic YTpi", "Bearer \xe9"])
+def test_changing_needs_the_token(demo, header):
+    iri = demo.get("works").json()["items"][0]["id"]
+    for method, path in (
+        ("POST", "works"),
+        ("PUT", iri),
+        ("DELETE", iri),
+        ("POST", f"{iri}/merge"),
+        ("POST", "imports"),
+    ):
+        reply = demo.request(method, path, json=ILIAD, headers={"Authorization": header.encode("latin-1")})
+        assert (reply.status_code, reply.headers["www-authenticate"]) == (401, "Bearer")
+
+
+def test_any_origin_may_read(demo):
+    assert demo.get("nowhere").headers["access-control-allow-origin"] == "*"
+    preflight = demo.options(
+        "works", headers={"Origin": "https://example.org", "Access-Control-Request-Method": "POST"}
+    )
+    assert (preflight.status_code, "Authorization" in preflight.headers["access-control-allow-headers"]) == (204, True)
+
+
+def test_head_gives_the_headers_of_get(demo):
+    iri = demo.get("works").json()["items"][0]["id"]
+    head = demo.head(iri)
+    assert (head.content, head.headers["etag"]) == (b"", demo.get(iri).headers["etag"])
+
+
+def test_limits_are_settable_and_refuse_by_name(settings):
+    limits = {"max_body_megabytes": 1, "max_upload_megabytes": 2, "max_batch": 2, "max_depth": 4}
+    with serving(replace(settings, **limits)) as client:
+        refusals = {
+            "1 MB": client.post("access-points", content=b" " * 1_100_000),
+            "limit of 1": client.post("access-points", content=(b" " * 100_000 for _ in range(11))),
+            "2 MB": client.post("imports", content=b" " * 2_200_000),
+            "limit is 2": client.post("access-points", json=[ILIAD] * 3),
+            "4 deep": client.post("access-points", json={"partOf": {"partOf": {"partOf": {"partOf": {}}}}}),
+            "nested": client.post("access-points", content=b"[" * 100_000 + b"]" * 100_000),
+        }
+        assert {cause: (reply.status_code, cause in reply.text) for cause, reply in refusals.items()} == dict.fromkeys(
+            refusals, (413, True)
+        )
+        assert client.post("access-points", json=[ILIAD, {"preferredTitle": "Odyssey"}]).status_code == 200
+
+
+def test_a_client_that_asks_too_fast_is_told_to_wait(settings):
+    with serving(replace(settings, max_requests_per_second=1)) as client:
+        replies = [client.get("profiles") for _ in range(60)]
+    assert replies[0].status_code == 200
+    assert {(reply.status_code, reply.headers.get("retry-after")) for reply in replies} == {(200, None), (429, "1")}
+
+
+@pytest.mark.parametrize("body", [b"", b"{", b"\xff\xfe\x00", b"7", b"null", b'"\\ud800"', b'{"\\u0000": 1}', b"[[]]"])
+def test_a_body_that_is_no_description_gets_a_problem_document(demo, body):
+    for path in ("access-points", "validate", "works"):
+        reply = demo.post(path, content=body, headers={"Content-Type": "application/json"})
+        assert (reply.status_code in (400, 422), reply.headers["content-type"]) == (True, "application/problem+json")
+
+
+def test_a_profile_is_never_a_file(demo, tmp_path):
+    (tmp_path / "own.toml").write_text("all_creators = true\n")
+    assert demo.post("access-points", params={"profile": str(tmp_path / "own.toml")}, json=ILIAD).status_code == 400
+
+
+@pytest.mark.parametrize("sent", ["/authorities/", "/"])
+def test_serving_under_a_path_prefix_whether_or_not_the_proxy_strips_it(settings, sent):
+    base = "http://127.0.0.1/authorities/"
+    with serving(replace(settings, base_url=base)) as client:
+        address = f"http://127.0.0.1{sent}"
+        work = created(client, f"{address}works", ILIAD)
+        assert work["id"].startswith(f"{base}works/")
+        assert work["@context"] == f"{base}context.jsonld"
+        assert client.get(work["id"].replace(base, address)).json()["id"] == work["id"]
+
+
+def test_a_catalogue_moves_to_another_address(settings):
+    with serving(settings) as client:
+        name = created(client, "works", ILIAD)["id"][-12:]
+        assert len(select(client, "SELECT ?w { ?w a rdac:C10001 }")) == 1
+    with serving(replace(settings, base_url="http://127.0.0.1/public/")) as client:
+        assert select(client, "SELECT ?w { ?w a rdac:C10001 }") == [{"w": f"http://127.0.0.1/public/works/{name}"}]
+
+
+def test_metrics_count_requests_by_route_and_show_the_lag(client):
+    iri = created(client, "works", ILIAD)["id"]
+    client.get(iri)
+    select(client, "SELECT * { ?s ?p ?o }")
+    samples = [
+        sample for family in text_string_to_metric_families(client.get("metrics").text) for sample in family.samples
+    ]
+    values = {(sample.name, *sorted(sample.labels.values())): sample.value for sample in samples}
+    assert values["opusgraph_requests_total", "/works/{id}", "200", "GET"] >= 1
+    assert (values["opusgraph_entities", "works"], values["opusgraph_triple_store_lag",]) == (1, 0)
+
+
+def test_a_change_is_logged_as_json_with_its_tokens_name(client, caplog):
+    with caplog.at_level(logging.INFO, "opusgraph"):
+        created(client, "works", ILIAD)
+    line = json.loads(JsonFormatter().format(next(r for r in caplog.records if r.name == "opusgraph.requests")))
+    assert (line["method"], line["path"], line["status"], line["by"]) == ("POST", "/works", 201, "admin")
