@@ -23,7 +23,7 @@ _SPELLINGS = [
     )
 ]
 _ALL_FIGURES = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?: \d\d?:\d\d.*)?")
-_SPAN = re.compile(r"(.*\d{3}.*?|\.\.|)(?:/| ?– ?|--| - )(.*\d{3}.*|\.\.|)")
+_SPAN = re.compile(r"(.*\d\d[\dX].*?|\.\.|)(?:/| ?– ?|--| - )(.*\d\d[\dX].*|\.\.|)")
 _EDTF_YEAR = re.compile(r"(-?\d{4}(?:-[\dX]{2}){0,2})([?~%]?)")
 
 

@@ -73,11 +73,25 @@ class _GeneralWorkElements(Entity):
         definition="The creator with principal responsibility, where that is not the first named.",
     )
 
+    repository: Agent | None = one(
+        "", "repository", "6.2.2.7", Value.AGENT, definition="The body that holds the manuscript or the work of art."
+    )
+    repository_designation: str | None = one(
+        "", "repository's designation", "6.2.2.7", definition="The shelfmark or accession number, such as Arundel 384."
+    )
+    foliation: str | None = one("", "foliation", "6.2.2.7", definition="The leaves of a manuscript that hold the work.")
+
     # Declared with the other roles and relationships, from the tables in data/.
     composer: tuple[Agent, ...] = ()
     librettist: tuple[Agent, ...] = ()
     lyricist: tuple[Agent, ...] = ()
     issuing_body: tuple[Agent, ...] = ()
+    author: tuple[Agent, ...] = ()
+    choreographer: tuple[Agent, ...] = ()
+    praeses: tuple[Agent, ...] = ()
+    libretto_for: "tuple[Work, ...]" = ()
+    lyrics_for: "tuple[Work, ...]" = ()
+    text_for: "tuple[Work, ...]" = ()
 
 
 class Work(ReligiousWorkElements, LegalWorkElements, MusicalWorkElements, _GeneralWorkElements):

@@ -60,7 +60,7 @@ class AccessPoint:
 
     def name(self) -> "AccessPoint":
         """The parts before the title: empty where the title stands first."""
-        end = next((n for n, part in enumerate(self.parts) if part.code == "t"), len(self.parts))
+        end = next((n for n, part in enumerate(self.parts) if part.code in ("t", "k")), len(self.parts))
         return AccessPoint(self.parts[:end], (), self.tag, self.ind1, self.stop_after_open_date)
 
     @property

@@ -7,10 +7,11 @@ from typing import TypeVar, cast
 from opusgraph.errors import DescriptionError
 from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
 from opusgraph.rules.access_point import AccessPoint
-from opusgraph.rules.general import General
+from opusgraph.rules.general import General, forms
+from opusgraph.rules.general.ordinary import Ordinary
 from opusgraph.rules.law import FAMILIES as LEGAL_FAMILIES
 from opusgraph.rules.music import FAMILIES as MUSICAL_FAMILIES
-from opusgraph.rules.name_parsing import agent_from_heading
+from opusgraph.rules.name_recording import coded_heading, recorded_agent
 from opusgraph.rules.names import agent_access_point
 from opusgraph.rules.profile import Profile
 from opusgraph.rules.religion import FAMILIES as RELIGIOUS_FAMILIES
@@ -25,7 +26,7 @@ class Builder:
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
-        self._general = General(self)
+        self._general = Ordinary(self)
         self._families = {kind: family(self) for kind, family in FAMILIES.items()}
 
     def family(self, entity: Work | Expression) -> General:
@@ -40,7 +41,7 @@ class Builder:
         if entity.is_reference:
             return entity
         if isinstance(entity, Agent):
-            return cast(E, _recorded_agent(entity))
+            return cast(E, recorded_agent(entity))
         linked: Entity = entity.with_links(self._recorded_link)
         if isinstance(linked, Work):
             return cast(E, self.family(linked).record_work(linked))
@@ -87,9 +88,8 @@ class Builder:
     def _likely_field(self, entity: Entity, label: str, built: AccessPoint | None) -> Field:
         """The coding of an established heading that came as plain text."""
         if isinstance(entity, Agent):
-            parsed = agent_access_point(agent_from_heading(label), self.profile).marc
-            like = built.marc if built else parsed
-            return like._replace(subfields=parsed.subfields if parsed.label == label else (("a", label),))
+            coded = coded_heading(label, type(entity))
+            return built.marc._replace(subfields=coded.subfields) if built and type(entity) is not Agent else coded
         if built and built.tag != "130":
             name = built.marc.subfields[: len(built.name().marc.subfields)]
             start = " ".join(text for _, text in name) + " "
@@ -120,7 +120,7 @@ class Builder:
                 renamed = entity.replace(preferred_name=name, name_order=None, fuller_form=None, subordinate_unit=())
                 yield agent_access_point(renamed, self.profile)
         for form in entity.variant_form:
-            varied = self.recorded(entity.replace(variant_form=(), **vars(form)))
+            varied = self.recorded(_varied(entity, form))
             rule = self.family(varied).variant_rule if isinstance(varied, Work | Expression) else "8.7"
             yield self.authorized(varied).then((), rule)
 
@@ -148,24 +148,14 @@ def _work_of(expression: Expression) -> Work:
     return expression.work
 
 
-def _recorded_agent(agent: Agent) -> Agent:
-    """An agent given only as a heading is taken apart into its elements."""
-    if not agent.preferred_name and (heading := agent.established_access_point):
-        parsed = agent_from_heading(heading)
-        return (parsed if isinstance(parsed, type(agent)) else type(agent)(preferred_name=heading)).replace(
-            **vars(agent)
-        )
-    is_heading = type(agent) is Agent and len(vars(agent)) == 1
-    return _agent_with_heading(agent.preferred_name) if is_heading and agent.preferred_name else agent
-
-
-@lru_cache(maxsize=8192)
-def _agent_with_heading(heading: str) -> Agent:
-    """A heading that some profile would spell otherwise stays as it was given."""
-    agent = agent_from_heading(heading)
-    labels = {agent_access_point(agent, Profile(active_dates=active)).label.rstrip(".") for active in (False, True)}
-    is_rebuilt = labels == {heading.replace("–", "-").rstrip(". ")}
-    return agent if is_rebuilt else agent.replace(established_access_point=heading)
+def _varied(entity: Entity, form: Entity) -> Entity:
+    """The entity with a variant form's elements. A creator named there stands first, whatever kept others out."""
+    changes = vars(form)
+    if isinstance(entity, Work) and "creator" in changes:
+        entity = entity.replace(principal_creator=None, praeses=(), uncertain_origin=False)
+        if changes["creator"] and forms.is_moving_image(entity):
+            entity = entity.replace(kind="general")
+    return entity.replace(variant_form=(), **changes)
 
 
 def _same_coding(one: Field, other: Field) -> bool:

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 
 from opusgraph.errors import DescriptionError
 from opusgraph.model import Agent, CorporateBody, Family, Person, dates
-from opusgraph.resources import DATA, read_table
 from opusgraph.rules.access_point import AccessPoint, Part
+from opusgraph.rules.places import is_jurisdiction
 from opusgraph.rules.profile import Profile
 from opusgraph.rules.punctuation import Join
+
+__all__ = ["agent_access_point", "is_jurisdiction"]
 
 _SPELLED_DAY = re.compile(r"\d+ [A-Z][a-z]+( \d+)?")
 
@@ -122,13 +123,3 @@ def _kind_of_body(body: CorporateBody, name: str) -> str:
         return "jurisdiction"
     is_meeting = body.conference_number or body.conference_date or body.conference_place
     return "conference" if is_meeting and not body.subordinate_unit else "body"
-
-
-@cache
-def _jurisdictions() -> frozenset[str]:
-    return frozenset(row["name"] for row in read_table(DATA / "jurisdictions.tsv"))
-
-
-def is_jurisdiction(name: str) -> bool:
-    """Whether a heading begins with a country, state or province that we list."""
-    return name.split(". ")[0].split(" (")[0] in _jurisdictions()

@@ -1,4 +1,4 @@
-"""Titles that do not identify a work by themselves."""
+"""Titles that do not identify a work by themselves, and the other words of data/title-terms.tsv."""
 
 import re
 from functools import cache, lru_cache
@@ -6,20 +6,35 @@ from functools import cache, lru_cache
 from opusgraph.resources import DATA, read_table
 from opusgraph.rules.naco import fold
 
-_NUMBER = re.compile(r"\d+(?:ST|ND|RD|TH|E|ER|RE|O|A)?|[IVXLC]+|[A-Z]")
+ROMAN = r"(?=[IVXLC])C{0,3}(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})"
+_NUMBER = re.compile(rf"\d+(?:ST|ND|RD|TH|ER|RE|[A-Z])?|{ROMAN}|[A-Z]")
 
 
 @cache
-def _terms(kind: str) -> frozenset[str]:
+def spellings(kind: str) -> tuple[str, ...]:
+    """The terms of one kind, as the table has them."""
     rows = read_table(DATA / "title-terms.tsv")
-    return frozenset(fold(term) for row in rows if row["kind"] == kind for term in row["terms"].split("|"))
+    return tuple(term for row in rows if row["kind"] == kind for term in row["terms"].split("|"))
 
 
-@lru_cache(maxsize=4096)
+@cache
+def _terms(kind: str) -> dict[str, str]:
+    return {fold(term.partition("=")[0]): term.rpartition("=")[2] for term in spellings(kind)}
+
+
+def find(kind: str, text: str) -> str | None:
+    """The recorded form of a term, if it is of this kind."""
+    return _terms(kind).get(fold(text))
+
+
+@lru_cache(maxsize=8192)
 def _words(title: str) -> tuple[str, bool]:
     """The title without its numbers, and whether it had any."""
     words = fold(title).split()
     others = [word for word in words if not _NUMBER.fullmatch(word)]
+    # A number in words counts only beside a term: "Book one", but not "Seven".
+    if len(others) == 2:
+        others = [word for word in others if word not in _terms("cardinal") and word not in _terms("ordinal")] or others
     return " ".join(others), len(others) < len(words)
 
 
@@ -31,8 +46,10 @@ def is_collective(title: str) -> bool:
 
 def is_general(title: str) -> bool:
     """A general term for a part, with or without a number (6.27.2.2)."""
-    words, _ = _words(title)
-    return not words or words in _terms("part")
+    words, numbered = _words(title)
+    if not words or words in _terms("part"):
+        return True
+    return numbered and all(word in _terms("part") or word in _terms("plural") for word in words.split())
 
 
 def is_numbering(title: str) -> bool:
@@ -40,5 +57,17 @@ def is_numbering(title: str) -> bool:
 
 
 def is_generic(title: str) -> bool:
-    """Only a type of publication or its frequency."""
-    return _terms("generic").issuperset(fold(title).split())
+    """Only a type of publication or its frequency, apart from articles, prepositions and conjunctions."""
+    words = fold(title).split()
+    return bool(words) and all(word in _terms("generic") for word in words)
+
+
+def names_a_serial(title: str) -> bool:
+    return any(word in _terms("serial") for word in fold(title).split())
+
+
+@lru_cache(maxsize=1024)
+def class_of_form(form: str | None) -> str:
+    """Which of the forms with instructions of their own this form of work is, if any."""
+    classes = ("film", "television", "radio", "dance", "software", "art", "serial")
+    return next((name for name in classes if form and find(f"{name}-form", form)), "")

@@ -1,0 +1,75 @@
+"""Authorized access points for expressions (6.27.3)."""
+
+from collections.abc import Sequence
+
+from opusgraph.model import Expression, Work, dates
+from opusgraph.model.vocabularies import LANGUAGES
+from opusgraph.rules.access_point import AccessPoint, Part
+from opusgraph.rules.articles import capitalized
+from opusgraph.rules.general.works import Works
+from opusgraph.rules.punctuation import Join
+
+_LAST_RESORTS = ("distinguishingCharacteristic", "language", "contentType", "dateOfExpression")
+# A reading or a braille text shares its language with the original, so only its content type tells it apart.
+_RENDERINGS = frozenset({"spoken word", "tactile text"})
+
+
+class Expressions(Works):
+    expression_rule = "6.27.3"
+
+    def record_expression(self, expression: Expression) -> Expression:
+        return expression
+
+    def expression(self, expression: Expression, work: Work) -> AccessPoint:
+        """6.27.3."""
+        heading = self.builder.current(work)
+        additions = self.expression_additions(expression, self.expression_keys(expression, work))
+        return heading.then(additions, self.expression_rule)
+
+    def expression_keys(self, expression: Expression, work: Work) -> list[str]:
+        """The language of a translation, then what the cataloguer adds."""
+        keys = [key for key in expression.additions if expression.get(key)]
+        if is_translation(expression, work) and "language" not in (*keys, *expression.omissions):
+            keys.insert(0, "language")
+        if keys or self.profile.expressions_share_headings:
+            return keys
+        # Without an addition the expression would have the heading of its work.
+        first = ("contentType",) if _RENDERINGS.intersection(expression.content_type[:1]) else ()
+        return [key for key in first + _LAST_RESORTS if expression.get(key) and key not in expression.omissions][:1]
+
+    def expression_additions(self, expression: Expression, keys: Sequence[str]) -> list[Part]:
+        parts: list[Part] = []
+        rule = self.expression_rule
+        for key in keys:
+            before = parts[-1] if parts else None
+            if key == "language":
+                parts += languages(expression)
+            elif key == "contentType":
+                parts += [Part(capitalized(term), key, "6.9", code="h") for term in expression.content_type[:1]]
+            elif key == "dateOfExpression" and expression.date_of_expression:
+                enclosed = before and self.profile.expression_date_in_parentheses
+                date = dates.years(expression.date_of_expression)
+                parts.append(Part(date, key, "6.10", Join.QUALIFIER) if enclosed else Part(date, key, "6.10", code="f"))
+            elif before and before.code == "f":
+                parts += [part._replace(join=Join.STOP, code="s") for part in self.qualifiers(expression, key, rule)]
+            else:
+                qualifiers = self.qualifiers(expression, key, rule)
+                opens_subfield = before and before.join is not Join.QUALIFIER
+                parts += [q._replace(code="s") if opens_subfield and not n else q for n, q in enumerate(qualifiers)]
+        return parts
+
+
+def languages(expression: Expression) -> list[Part]:
+    """6.11.1.3, 6.11.1.4."""
+    names = expression.language_name or tuple(dict.fromkeys(LANGUAGES.names[code] for code in expression.language))
+    parts = [Part(name, "language", "6.11", Join.STOP, "l") for name in names[:1]]
+    parts += [Part(name, "language", "6.11", Join.COMMA) for name in names[1:-1]]
+    return parts + [Part(name, "language", "6.11", Join.AMPERSAND) for name in names[1:][-1:]]
+
+
+def is_translation(expression: Expression, work: Work) -> bool:
+    """Where the original language is not recorded, a language that is recorded counts as a translation's."""
+    while not work.original_language and work.part_of:
+        work = work.part_of
+    others = set(expression.language) - {"zxx", "und", *work.original_language}
+    return bool(others or (expression.language_name and not work.original_language))
