@@ -82,6 +82,10 @@ def test_selections_stands_once_and_never_bare(title):
     assert label(preferredTitle=title, creator="Homer", selections=True) == "Homer. Works. Selections"
 
 
+def test_a_qualifier_typed_in_the_title_is_not_added_again():
+    assert label(preferredTitle="Views (Play)", formOfWork="play", additions="formOfWork") == "Views (Play)"
+
+
 def test_a_manuscripts_devised_title_follows_its_shelfmark():
     first = access_points({"repository": "British Library", "repositoryDesignation": "Arundel 384"})
     moved = access_points(first.description.replace(repository_designation="Arundel 385"))

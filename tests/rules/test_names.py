@@ -50,6 +50,7 @@ def test_a_heading_in_plain_text_gets_its_coding(line, profile):
             {"type": "Person", "preferredName": "Roe, Ann, 1950-", "birthDate": "1950", "deathDate": "2020-03-01"},
             "100 1# $a Roe, Ann, $d 1950-2020",
         ),
+        ({"preferredName": "Pius XII, Pope", "birthDate": "1876"}, "100 0# $a Pius $b XII, $c Pope, $d 1876-"),
         ({"type": "CorporateBody", "preferredName": "Canada. Parliament"}, "110 1# $a Canada. $b Parliament"),
     ],
 )

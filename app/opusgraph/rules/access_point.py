@@ -20,7 +20,7 @@ class Part(NamedTuple):
 class AccessPoint:
     """Immutable. `tag` and `ind1` are those of the agent that stands first; 130 means that none does."""
 
-    __slots__ = ("_marc", "basis", "ind1", "is_variant", "parts", "stop_after_open_date", "tag")
+    __slots__ = ("_key", "_label", "_marc", "basis", "ind1", "is_variant", "parts", "stop_after_open_date", "tag")
 
     def __init__(
         self,
@@ -38,6 +38,7 @@ class AccessPoint:
         self.stop_after_open_date = stop_after_open_date
         self.is_variant = is_variant
         self._marc: Field | None = None
+        self._label = self._key = ""
 
     @classmethod
     def from_field(cls, field: Field, element: str, stop_after_open_date: bool = True) -> Self:
@@ -81,15 +82,22 @@ class AccessPoint:
 
     @property
     def label(self) -> str:
-        return self.marc.label
+        if not self._label:
+            self._label = " ".join([text for _, text in self.marc.subfields])
+        return self._label
 
     @property
     def key(self) -> str:
         """What the NACO rules compare."""
-        field = self.marc
-        if any(part.nonfiling for part in self.parts):
-            field = self.with_parts(p._replace(text=p.text[p.nonfiling :], nonfiling=0) for p in self.parts).marc
-        return naco.comparison_key(field)
+        if not self._key:
+            self._key = naco.comparison_key(self._filing_form().marc)
+        return self._key
+
+    def _filing_form(self) -> "AccessPoint":
+        for part in self.parts:
+            if part.nonfiling:
+                return self.with_parts(p._replace(text=p.text[p.nonfiling :], nonfiling=0) for p in self.parts)
+        return self
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from opusgraph.errors import DescriptionError
 from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
@@ -20,12 +20,17 @@ FAMILIES: dict[str, type[General]] = MUSICAL_FAMILIES | LEGAL_FAMILIES | RELIGIO
 
 E = TypeVar("E", bound=Entity)
 
+_LINKS = frozenset(
+    {"variant_form", *(name for cls in (Work, Expression) for name, held in cls.attributes.items() if held.is_link)}
+)
+
 
 class Builder:
     """Applies one profile. The entities it is given have their related entities embedded."""
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
+        self._agent_heading = lru_cache(maxsize=8192)(self._built_agent_heading)
         self._general = Ordinary(self)
         self._families = {kind: family(self) for kind, family in FAMILIES.items()}
 
@@ -38,11 +43,12 @@ class Builder:
 
     def recorded(self, entity: E) -> E:
         """The entity, and those embedded in it, with elements in the form they are stored in."""
-        if entity.is_reference:
-            return entity
         if isinstance(entity, Agent):
             return cast(E, recorded_agent(entity))
-        linked: Entity = entity.with_links(self._recorded_link)
+        if entity.is_reference:
+            return entity
+        is_alone = _LINKS.isdisjoint(vars(entity))
+        linked: Entity = entity if is_alone else entity.with_links(self._recorded_link)
         if isinstance(linked, Work):
             return cast(E, self.family(linked).record_work(linked))
         assert isinstance(linked, Expression)
@@ -63,11 +69,15 @@ class Builder:
         if isinstance(entity, Expression):
             return self.family(entity).expression(entity, _work_of(entity))
         assert isinstance(entity, Agent)
-        return agent_access_point(entity, self.profile)
+        return self._agent_heading(type(entity), tuple(vars(entity).items()))
+
+    def _built_agent_heading(self, cls: type[Agent], elements: tuple[tuple[str, Any], ...]) -> AccessPoint:
+        """A name stands in a heading and in most of its variants, and a catalogue has few names to many works."""
+        return agent_access_point(cls.of(dict(elements)), self.profile)
 
     def current(self, entity: Entity) -> AccessPoint:
         """The heading in use: the established one, or else what the rules build."""
-        return self.established(entity) or self.authorized(entity)
+        return (entity.established_access_point and self.established(entity)) or self.authorized(entity)
 
     def established(self, entity: Entity) -> AccessPoint | None:
         if not (label := entity.established_access_point):
@@ -99,9 +109,11 @@ class Builder:
 
     def variants(self, entity: Entity, current: AccessPoint) -> list[AccessPoint]:
         """Every variant access point once, and none that compares equal to the heading in use."""
+        if not (candidates := list(self._all_variants(entity, current))):
+            return []
         seen = {current.key, current.label}
         variants = []
-        for variant in self._all_variants(entity, current):
+        for variant in candidates:
             variant = variant.as_variant()
             if (key := variant.key) not in seen and (label := variant.label) not in seen:
                 seen.update((key, label))
@@ -110,7 +122,9 @@ class Builder:
 
     def _all_variants(self, entity: Entity, current: AccessPoint) -> Iterator[AccessPoint]:
         for key, lines in (("formerField", entity.former_field), ("variantField", entity.variant_field)):
-            yield from (AccessPoint.from_field(field, key) for field in map(Field.read, lines) if field)
+            for line in lines:
+                if field := Field.read(line):
+                    yield AccessPoint.from_field(field, key)
         if isinstance(entity, Work):
             yield from self.family(entity).work_variants(entity, current)
         elif isinstance(entity, Expression):

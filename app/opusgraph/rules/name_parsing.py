@@ -44,11 +44,11 @@ def agent_from_heading(heading: str) -> Agent:
 # Persons
 
 
-def person_from_heading(heading: str) -> Person:
+def person_from_heading(heading: str, is_titled: bool = False) -> Person:
     dated = _DATES.search(heading)
     if not (dated and dated.start()):
-        return _person(heading)
-    person = _person(heading[: dated.start()], is_dated=True)
+        return _person(heading, is_titled)
+    person = _person(heading[: dated.start()], may_be_numbered=True)
     return person.replace(
         birth_date=dated["birth"] or dated["born"],
         death_date=dated["death"] or dated["died"],
@@ -57,10 +57,10 @@ def person_from_heading(heading: str) -> Person:
     )
 
 
-def _person(text: str, is_dated: bool = False) -> Person:
+def _person(text: str, may_be_numbered: bool) -> Person:
     name, *titles = _COMMA.split(text)
     # Without a title, a lone letter is no numeral: Malcolm X.
-    numbered = _NUMERATION.fullmatch(name) if titles or (is_dated and not name.endswith(" X")) else None
+    numbered = _NUMERATION.fullmatch(name) if titles or (may_be_numbered and not name.endswith(" X")) else None
     if titles and not numbered and not _is_title(name, titles):
         name = f"{name}, {titles.pop(0)}"
     person = Person(preferred_name=name, title=tuple(titles))

@@ -1,5 +1,6 @@
 """Agents in the form they are stored in: a heading given as a name is taken apart, and keeps its label."""
 
+import re
 from functools import lru_cache
 
 from opusgraph.model import Agent, CorporateBody, Family, Field, Person
@@ -7,6 +8,7 @@ from opusgraph.rules.name_parsing import agent_from_heading, corporate_body_from
 from opusgraph.rules.names import agent_access_point
 from opusgraph.rules.profile import Profile
 
+_DATED = re.compile(r"[,.] .*\d")
 _SPELLINGS = (Profile(active_dates=False), Profile(active_dates=True))
 _PERSONAL_ADDITIONS = frozenset(
     {"birth_date", "death_date", "period_of_activity", "fuller_form", "title", "numeration"}
@@ -22,10 +24,10 @@ def recorded_agent(agent: Agent) -> Agent:
         return agent
     if type(agent) is Agent:
         return _from_heading(name, Agent) if len(recorded) == 1 else agent
-    if isinstance(agent, Person) and not agent.name_order and (name[-1] in "-)" or not _has_no_date(name)):
+    if isinstance(agent, Person) and not agent.name_order and _holds_more(name, bool(agent.title)):
         if _PERSONAL_ADDITIONS.isdisjoint(recorded):
             return _merged(_from_heading(name, Person), agent)
-        return _merged(person_from_heading(name), agent)
+        return _merged(person_from_heading(name, is_titled=bool(agent.title)), agent)
     if isinstance(agent, CorporateBody) and not agent.kind and _CORPORATE_ADDITIONS.isdisjoint(recorded):
         return agent if agent.designation else _merged(_from_heading(name, CorporateBody), agent)
     if isinstance(agent, Family) and name.endswith(")"):
@@ -49,12 +51,17 @@ def coded_heading(heading: str, cls: type[Agent]) -> Field:
     return built._replace(subfields=(("a", heading),))
 
 
+@lru_cache(maxsize=8192)
+def _holds_more(name: str, is_titled: bool) -> bool:
+    """Whether a person's name has dates or a qualifier in it, or is a forename with a numeral or a title."""
+    if name[-1] in "-)" or _DATED.search(name):
+        return True
+    person = person_from_heading(name, is_titled)
+    return person.preferred_name != name and "," not in (person.preferred_name or "")
+
+
 def _without_last_comma(subfields: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
     return (*subfields[:-1], *((code, text.removesuffix(",")) for code, text in subfields[-1:]))
-
-
-def _has_no_date(name: str) -> bool:
-    return not any(map(str.isdigit, name.partition(",")[2]))
 
 
 def _typed(heading: str, cls: type[Agent]) -> Agent:

@@ -38,12 +38,14 @@ def _words(title: str) -> tuple[str, bool]:
     return " ".join(others), len(others) < len(words)
 
 
+@lru_cache(maxsize=8192)
 def is_collective(title: str) -> bool:
     """A conventional collective title (6.2.2.10)."""
     words, numbered = _words(title)
     return not numbered and words in _terms("collective")
 
 
+@lru_cache(maxsize=8192)
 def is_general(title: str) -> bool:
     """A general term for a part, with or without a number (6.27.2.2)."""
     words, numbered = _words(title)
@@ -62,6 +64,7 @@ def is_generic(title: str) -> bool:
     return bool(words) and all(word in _terms("generic") for word in words)
 
 
+@lru_cache(maxsize=8192)
 def names_a_serial(title: str) -> bool:
     return any(word in _terms("serial") for word in fold(title).split())
 

@@ -100,7 +100,7 @@ class Transcription:
             return self._has_article(rest)
         others = [] if self.language else articles.languages_with_article(self.text)
         if others and self.profile.omit_initial_articles:
-            names = ", ".join(LANGUAGES.names[code] for code in others)
+            names = " and ".join(LANGUAGES.names[code] for code in others) if len(others) < 3 else "other languages"
             message = f"The first word is kept, but it is an article in {names}. Give the language of the title."
             self._find("warning", message, "6.2.1.7", "language")
         return False

@@ -1,6 +1,7 @@
 """Titles in the form they are recorded in (6.2.1, 6.2.2.7-6.2.2.10)."""
 
 import re
+from functools import lru_cache
 
 from opusgraph.model import Work
 from opusgraph.rules import title_terms
@@ -10,6 +11,7 @@ MANUSCRIPT = "Manuscript"
 
 _AFTER_AN_INITIAL = re.compile(r"(?<=(?<![\w'’])[^\W\d_]\.) (?=[^\W\d_]\.)")
 _SEQUENCE = re.compile(r"(\w+) (\w+)(?: ?[-–] ?| to )(\w+)")
+_END_OF_SEQUENCE = re.compile(r"(?: ?[-–] ?| to )\w+$")
 _ROMAN = re.compile(title_terms.ROMAN)
 _ROMAN_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100}
 
@@ -28,9 +30,10 @@ def with_initials_closed_up(work: Work) -> Work:
     return work
 
 
+@lru_cache(maxsize=4096)
 def designation(text: str) -> str:
     """6.2.2.9.1, 6.2.2.9.2: a number as a numeral, and a sequence's term in the singular. "Books I-VI" is Book 1-6."""
-    if not title_terms.is_numbering(re.sub(r"(?: ?[-–] ?| to )\w+$", "", text)):
+    if not title_terms.is_numbering(_END_OF_SEQUENCE.sub("", text)):
         return text
     if sequence := _SEQUENCE.fullmatch(text):
         term, *ends = sequence.groups()
@@ -69,7 +72,8 @@ def with_part_title(part: Work) -> Work:
             title, number = after, before
     number = number and designation(number)
     title = designation(title) if title else number or ("Selections" if part.selections else None)
-    return part.replace(preferred_title=title, numbering_of_part=number)
+    is_unchanged = (title, number) == (part.preferred_title, part.numbering_of_part)
+    return part if is_unchanged else part.replace(preferred_title=title, numbering_of_part=number)
 
 
 def with_collective_title(work: Work) -> Work:

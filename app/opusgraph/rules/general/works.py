@@ -41,7 +41,13 @@ class Works(Creators):
     def entitled(self, start: AccessPoint, work: Work, code: str) -> AccessPoint:
         """What stands first, then the title and its additions. `code` is "t" for a title, "p" for a part's."""
         title, additions = self.title(work, code), self.additions(work)
+        if not (additions or work.selections):
+            return start.then(title)
         rules = [part.rule for part in additions]
+        if title and additions:
+            # A title that was typed with its qualifier does not get it twice.
+            typed = f" ({' : '.join(part.text for part in additions)})"
+            title = [*title[:-1], title[-1]._replace(text=title[-1].text.removesuffix(typed))]
         if not work.selections:
             return start.then(title + additions, *rules)
         # A collective title and Selections are one title, so a qualifier follows both.
