@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import orjson
 
+from opusgraph.catalog.finding.indexing import write_entries
 from opusgraph.catalog.keys import identifier_keys
 from opusgraph.catalog.ledger import Action, Heading, Ledger, State, Stored
 from opusgraph.model import Entity, to_json
@@ -41,6 +42,7 @@ def commit(ledger: Ledger, writes: Sequence[Write], by: str) -> None:
         _write_index(ledger, versions)
         _write_counts(ledger, versions)
         _write_versions(ledger, versions, by)
+    write_entries(ledger, writes)
 
 
 def _write_versions(ledger: Ledger, writes: Sequence[Write], by: str) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from opusgraph.catalog import schema
 from opusgraph.catalog.catalog import LEDGER_FILE, Catalog, database_for
 from opusgraph.catalog.database import Connection, Database, SQLite
+from opusgraph.catalog.finding import index
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.errors import StorageError, UnreadableError
 from opusgraph.settings import Settings
@@ -91,6 +92,8 @@ def _copy_tables(reading: Connection, writing: Connection) -> None:
         writing.execute(f"DELETE FROM {table}")
         for rows in _pages(reading, table):
             writing.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(rows[0]))})", rows)
+    for rows in _pages(reading, "entries"):
+        index.add(writing, [index.Entry._make(row[:3]) for row in rows])
 
 
 def _pages(connection: Connection, table: str) -> Iterator[list[tuple[object, ...]]]:

@@ -8,18 +8,41 @@ from opusgraph.rules import naco
 MAX_KEY = 400  # characters; an index entry in PostgreSQL must stay under 2,700 bytes
 
 _NUMBER = re.compile(r"[0-9]+")
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _LCCN = re.compile(r"([a-z]{0,3})(\d{2}|\d{4})-(\d{1,6})")
 _SCHEME = re.compile(r"[^\d:]{1,60}: ?(?=\S)|(?:ISWC|ISSN|ISRC|ISNI|LCCN) ", re.I)
 
 
 def filing_key(text: str) -> str:
     """Where a label files: blind to case, diacritics and punctuation, with no. 2 before no. 10."""
-    return _numbers_in_order(naco.fold(text))
+    return _numbers_in_order(_folded(text))
+
+
+def filing_prefixes(text: str) -> list[str]:
+    """How the keys of labels that begin with `text` may begin, in order. Its last number may be unfinished."""
+    folded = _folded(text)
+    stem = folded.rstrip("0123456789")
+    if not (digits := folded[len(stem) :]):
+        return [_numbers_in_order(folded)]
+    lengths = range(min(len(digits), 9), 10)
+    return list(dict.fromkeys(f"{_numbers_in_order(stem)}{length}{digits}"[:MAX_KEY] for length in lengths))
 
 
 def filing_of(comparison_key: str) -> str:
     """The filing key of a heading, from its comparison key. Headings that conflict file together."""
-    return _numbers_in_order(comparison_key.replace(naco.BOUNDARY, " ").replace(",", ""))
+    spaced = comparison_key.replace(naco.BOUNDARY, " ")
+    plain = spaced.replace(",", "")
+    # A subfield of nothing but punctuation stands in a comparison key, and not in the filing key of its label.
+    return _numbers_in_order(plain) if plain.replace(" ", "").isalnum() else filing_key(spaced)
+
+
+def _folded(text: str) -> str:
+    return _storable(naco.fold(text))
+
+
+def _storable(text: str) -> str:
+    """No database takes half a surrogate pair, and PostgreSQL takes no NUL."""
+    return text if text.isprintable() else _UNSTORABLE.sub("", text)
 
 
 def _numbers_in_order(folded: str) -> str:
@@ -32,7 +55,7 @@ def _led_by_length(number: re.Match[str]) -> str:
 
 def identifier_key(identifier: str) -> str:
     """An identifier without its scheme, spacing and punctuation: `LCCN: n 79-46204` is `n79046204`."""
-    text = identifier.strip()
+    text = _storable(identifier).strip()
     if "://" in text:
         return text.partition("://")[2].removeprefix("www.").removesuffix("/").removesuffix(".html")[:MAX_KEY]
     scheme = _SCHEME.match(text)

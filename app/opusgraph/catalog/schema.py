@@ -39,6 +39,22 @@ TABLES = {
         PRIMARY KEY (target, key, source)) {clustered}""",
     "identifiers": """(
         value {key} NOT NULL, entity {number} NOT NULL, PRIMARY KEY (value, entity)) {clustered}""",
+    # Every word that a heading has had, to complete an unfinished one and to mend a mistyped one.
+    "words": "(word {key} PRIMARY KEY) {clustered}",
+}
+
+# The search index, which finding/index.py writes and reads. It is copied through that module, not row for row.
+_SEARCH = {
+    "sqlite": (
+        "CREATE TABLE entries (place INTEGER PRIMARY KEY, words TEXT NOT NULL, facets TEXT NOT NULL)",
+        """CREATE VIRTUAL TABLE search USING fts5(words, facets, content = entries, content_rowid = place,
+            tokenize = "ascii tokenchars '=/-'", detail = none, columnsize = 0)""",
+    ),
+    "postgresql": (
+        """CREATE TABLE entries (place BIGINT PRIMARY KEY, words TEXT NOT NULL, facets TEXT NOT NULL, terms tsvector
+            GENERATED ALWAYS AS (array_to_tsvector(string_to_array(words || ' ' || facets, ' '))) STORED)""",
+        "CREATE INDEX search ON entries USING gin (terms) WITH (gin_pending_list_limit = 256)",
+    ),
 }
 
 _INDEXES = (
@@ -46,6 +62,7 @@ _INDEXES = (
     "CREATE INDEX entities_by_collection ON entities (collection, state, number)",
     "CREATE INDEX entities_by_change ON entities (change)",
     "CREATE INDEX headings_by_entity ON headings (entity)",
+    "CREATE INDEX headings_by_collection ON headings (collection, filing, role, entity, place)",
 )
 
 _HAS_TABLES = {
@@ -86,7 +103,7 @@ def _format(connection: Connection, dialect: str) -> int | None:
 def _create(connection: Connection, dialect: str) -> None:
     for name, definition in TABLES.items():
         connection.execute(f"CREATE TABLE {name} {definition.format_map(_WORDS[dialect])}")
-    for index in _INDEXES:
-        connection.execute(index)
+    for statement in (*_INDEXES, *_SEARCH[dialect]):
+        connection.execute(statement)
     settings = {"format": str(FORMAT), "identity": secrets.token_hex(8)}
     connection.executemany("INSERT INTO settings VALUES (?, ?)", settings.items())
