@@ -1,0 +1,61 @@
+"""MARC files, record by record."""
+
+from collections.abc import Container, Iterator
+from typing import BinaryIO
+
+from opusgraph.errors import OpusgraphError, UnreadableError
+from opusgraph.formats.marc import bibliographic
+from opusgraph.formats.marc.authority import read_authority
+from opusgraph.formats.marc.fields import MarcRecord
+from opusgraph.formats.marc.iso2709 import Iso2709
+from opusgraph.formats.marc.marcjson import MarcJson
+from opusgraph.formats.marc.marcxml import MarcXml
+from opusgraph.formats.marc.mrk import Mrk
+from opusgraph.formats.marc.serialization import UNKNOWN, NotARecordError, Serialization, read_chunks
+from opusgraph.formats.record import Record
+
+SERIALIZATIONS: dict[str, type[Serialization]] = {"marc": Iso2709, "marcxml": MarcXml, "marcjson": MarcJson, "mrk": Mrk}
+
+_NOT_DESCRIPTIVE = dict.fromkeys("uvxy", "holdings record") | {"w": "classification record", "q": "community record"}
+_HEADINGS = ("100", "110", "111", "130", "240", "245")
+
+
+def read_records(stream: BinaryIO, serialization: str, encoding: str | None) -> Iterator[Record]:
+    head, _, chunks = read_chunks(stream)
+    reader = SERIALIZATIONS[serialization](head, encoding)
+    records = (raw for raw, is_record in reader.pieces(chunks) if is_record)
+    for number, raw in enumerate(records, 1):
+        yield _read(reader, raw, f"record {number}")
+
+
+def _read(reader: Serialization, raw: bytes, position: str) -> Record:
+    warnings: list[str] = []
+    try:
+        marc = parsed(reader, raw, warnings, bibliographic.TAGS)
+        if other := _NOT_DESCRIPTIVE.get(marc.leader[6]):
+            record = Record(position, skipped=other)
+        elif marc.is_authority:
+            record = read_authority(marc, position)
+        else:
+            record = bibliographic.read_bibliographic(marc, position)
+    except NotARecordError as error:
+        record = Record(position, skipped=error.message)
+    except OpusgraphError as error:
+        return Record(position, error=str(error), raw=raw)
+    return record._replace(warnings=tuple(dict.fromkeys((*warnings, *record.warnings))), raw=raw)
+
+
+def parsed(reader: Serialization, raw: bytes, warnings: list[str], wanted: Container[str] | None = None) -> MarcRecord:
+    """A record whose heading can be trusted."""
+    marc = reader.parse(raw, warnings, wanted)
+    if not marc.leader[6].isalpha():
+        # Only authority records have a heading without a title statement.
+        is_authority = not marc.get("245") and len(marc.control("008")) > 9 and marc.control("008")[9].isalpha()
+        marc.leader = marc.leader[:6] + ("z" if is_authority else "a") + marc.leader[7:]
+        warnings.append(f"The leader has no type of record. It was read as {'authority' if is_authority else 'text'}.")
+    if lost := [warning for warning in warnings if UNKNOWN in warning]:
+        for field in marc.get(*_HEADINGS):
+            if UNKNOWN in "".join(field.values("anp" if field.tag == "245" else "abcdnpqt")):
+                message = f"{lost[0]} The heading in field {field.tag} cannot be trusted."
+                raise UnreadableError(message, remedy="Correct it, or name the file's code page with --encoding.")
+    return marc

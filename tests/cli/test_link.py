@@ -1,0 +1,127 @@
+import gzip
+import io
+import json
+
+import pymarc
+import pytest
+
+from opusgraph.model import from_json
+from tests.formats.marc_samples import WRITERS, as_marc, read, record
+
+MANN = {"type": "Person", "preferredName": "Mann, Thomas", "birthDate": "1875", "deathDate": "1955"}
+NAME = "100 1# $a Mann, Thomas, $d 1875-1955, $e author."
+UNTOUCHED = record("245 00 $a Völsunga saga.", "730 0# $a Edda.")
+
+
+@pytest.fixture
+def create(catalog):
+    def created(**description):
+        return catalog.base_url + catalog.create(from_json(description), by="test").stored.id
+
+    return created
+
+
+@pytest.fixture
+def iri(create):
+    return create(
+        preferredTitle="Tonio Kröger", creator=MANN, variantTitle="Tonio Kroeger", identifier="LCCN: n00000001"
+    )
+
+
+@pytest.fixture
+def link(command, tmp_path):
+    def linked(data, *options):
+        (tmp_path / "in").write_bytes(data)
+        return command("link", tmp_path / "in", *options)
+
+    return linked
+
+
+def fields(ran):
+    return [str(field)[1:] for field in next(pymarc.MARCReader(io.BytesIO(ran.raw))).fields[3:]]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_a_variant_becomes_the_linked_heading_once_and_all_else_stays(link, iri, write):
+    data = write(UNTOUCHED, record(NAME, "240 10 $a Tonio Kroeger", "500 ## $a Café."), UNTOUCHED)
+    ran = link(data)
+    before, after = read(data), read(ran.raw)
+    assert (ran.status, after[1].entities[0].work.preferred_title) == (0, "Tonio Kröger")
+    assert [each.raw for each in after[::2]] == [each.raw for each in before[::2]]
+    assert f"+ 100 1# $a Mann, Thomas, $d 1875-1955, $e author. | 240 10 $a Tonio Kröger $1 {iri}" in ran.err
+    again = link(ran.raw)
+    assert (again.raw, "3 records: 0 changed" in again.err) == (ran.raw, True)
+
+
+def test_what_surrounds_a_heading_is_kept(link, iri):
+    entry = "$a Mann, Thomas, $d 1875-1955. $t Tonio Kroeger"
+    lines = (
+        f"600 10 {entry} $x Sources.",
+        f"600 17 {entry}",
+        f"700 12 $i Container of: {entry}.",
+        f"800 1# {entry} ; $v 2",
+    )
+    heading = "$aMann, Thomas,$d1875-1955.$tTonio Kr"
+    assert fields(link(as_marc(record(*lines)), "--subfield", "0")) == [
+        f"600  10{heading}öger$xSources.$0{iri}",
+        f"600  17{heading}oeger",
+        f"700  12$iContainer of:{heading}öger.$0{iri}",
+        f"800  1\\{heading}öger ;$v2$0{iri}",
+    ]
+
+
+def test_an_identifier_finds_a_heading_of_another_form(link, iri):
+    ran = link(as_marc(record("730 02 $a Tonio. $0 (DLC)n 00000001")))
+    assert fields(ran) == [f"700  12$aMann, Thomas,$d1875-1955.$tTonio Kröger.$0(DLC)n 00000001$1{iri}"]
+
+
+def test_a_works_identifier_does_not_strip_a_language(link, iri):
+    data = as_marc(record(NAME, "240 10 $a Tonio Kröger. $l French $0 (DLC)n 00000001"))
+    assert link(data).raw == data
+
+
+def test_a_main_entry_is_not_moved(link, iri):
+    ran = link(data := as_marc(record(f"130 0# $a Tonio. $1 {iri}")))
+    assert (ran.raw, "A cataloguer must change" in ran.err) == (data, True)
+
+
+def test_a_merged_entity_is_followed(link, iri, create, catalog):
+    old = create(preferredTitle="Tonio", creator=MANN)
+    catalog.merge(*(each.removeprefix(catalog.base_url) for each in (old, iri)), by="test")
+    assert fields(link(as_marc(record(NAME, f"240 10 $a Tonio $1 {old}"))))[1] == f"240  10$aTonio Kröger$1{iri}"
+
+
+def test_an_ambiguous_heading_is_reported_and_left(link, create):
+    for title in ("Poetic Edda", "Prose Edda"):
+        create(preferredTitle=title, variantTitle="Edda")
+    ran = link(as_marc(UNTOUCHED), "--json")
+    assert (ran.raw, json.loads(ran.err)["fate"]) == (as_marc(UNTOUCHED), "ambiguous")
+
+
+def test_marc_8_stays_marc_8(link, iri):
+    data = as_marc(record(NAME, "240 10 $a Tonio Kroeger"))
+    ran = link(data[:9] + b" " + data[10:])
+    assert (ran.raw[9:10], b"Tonio Kr\xe8oger" in ran.raw) == (b" ", True)
+
+
+def test_utf_16_stays_utf_16(link, iri):
+    ran = link(WRITERS[1](record(NAME, "240 10 $a Tonio Kroeger")).decode().encode("utf-16"))
+    assert ">Tonio Kröger<" in ran.raw.decode("utf-16")
+
+
+def test_a_damaged_record_is_copied_and_reported(link, iri):
+    ran = link(data := as_marc(UNTOUCHED)[:-20] + as_marc(UNTOUCHED))
+    assert (ran.status, ran.raw, "record 1: damaged" in ran.err) == (1, data, True)
+
+
+def test_output_is_whole_or_absent(link, iri, tmp_path):
+    out, packed = tmp_path / "out.mrc.gz", gzip.compress(as_marc(UNTOUCHED))
+    ran = link(packed[:-9], "--output", out)
+    assert (ran.status, out.exists(), "cut short" in ran.err) == (2, False, True)
+    assert link(packed, "--output", out).status == 0
+    assert gzip.decompress(out.read_bytes()) == as_marc(UNTOUCHED)
+
+
+def test_another_kind_of_file_is_refused(link, iri):
+    ran = link(b"Title\nEmma\n")
+    assert (ran.status, ran.raw, "not a MARC file" in ran.err) == (2, b"", True)
