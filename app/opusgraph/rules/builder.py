@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from opusgraph.errors import DescriptionError
-from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
+from opusgraph.model import TYPES, Agent, Element, Entity, Expression, Field, Finding, Work
 from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.general import General, forms
 from opusgraph.rules.general.ordinary import Ordinary
@@ -69,11 +69,11 @@ class Builder:
         if isinstance(entity, Expression):
             return self.family(entity).expression(entity, _work_of(entity))
         assert isinstance(entity, Agent)
-        return self._agent_heading(type(entity), tuple(vars(entity).items()))
+        return self._agent_heading(entity.type, tuple(vars(entity).items()))
 
-    def _built_agent_heading(self, cls: type[Agent], elements: tuple[tuple[str, Any], ...]) -> AccessPoint:
+    def _built_agent_heading(self, type_name: str, elements: tuple[tuple[str, Any], ...]) -> AccessPoint:
         """A name stands in a heading and in most of its variants, and a catalogue has few names to many works."""
-        return agent_access_point(cls.of(dict(elements)), self.profile)
+        return agent_access_point(cast(Agent, TYPES[type_name].of(dict(elements))), self.profile)
 
     def current(self, entity: Entity) -> AccessPoint:
         """The heading in use: the established one, or else what the rules build."""
