@@ -1,7 +1,9 @@
-"""Entity tags, and the requests that depend on them."""
+"""Entity tags, the requests that depend on them, and addresses in headers."""
 
 import re
 import zlib
+from functools import lru_cache
+from urllib.parse import quote
 
 from fastapi import Request, Response
 
@@ -25,9 +27,23 @@ def version_edited(request: Request) -> int | None:
     raise StaleError("If-Match is not one of this entity's tags.", field="If-Match", remedy="Send the ETag as it came.")
 
 
+def is_held(request: Request, tag: str) -> bool:
+    """If-None-Match compares weakly, so a tag that a proxy has marked with W/ still matches."""
+    held = request.headers.get("if-none-match")
+    return held is not None and (tag.removeprefix("W/") in held or held.strip() == "*")
+
+
 def conditional(request: Request, body: bytes, media_type: str, headers: dict[str, str], version: int = 0) -> Response:
     """A reply with a tag, or 304 if the client has it already."""
-    tag = headers["ETag"] = etag(version, body)
-    if (held := request.headers.get("if-none-match")) and (tag in held or held.strip() == "*"):
-        return Response(status_code=304, headers=headers)
-    return Response(body, 200, headers, media_type)
+    headers["ETag"] = etag(version, body)
+    if not is_held(request, headers["ETag"]):
+        return Response(body, 200, headers, media_type)
+    # A cache takes these headers over, and the compressing layer adds its own only to a reply with a body.
+    headers["Vary"] = ", ".join(filter(None, (headers.get("Vary"), "Accept-Encoding")))
+    return Response(status_code=304, headers=headers)
+
+
+@lru_cache(maxsize=16)
+def as_uri(iri: str) -> str:
+    """A header can hold only ASCII."""
+    return quote(iri, safe="%/:@[]!$&'()*+,;=?#")

@@ -8,13 +8,19 @@ from fastapi import APIRouter, Query, Request, Response
 
 from opusgraph.api.conditions import conditional
 from opusgraph.api.replies import json_reply
-from opusgraph.api.representations import chosen
+from opusgraph.api.representations import VIEW_NAMES, chosen, links_for
 from opusgraph.api.service import service_of
 from opusgraph.catalog.documents import brief, document
 from opusgraph.errors import OpusgraphError
 
 COLLECTIONS = ("works", "expressions", "agents")
 _CURSOR = re.compile("[0-9a-hjkmnp-tv-z]{12}")
+_VIEW = {
+    "name": "view",
+    "in": "query",
+    "description": "A vocabulary other than RDA. The reply is then JSON-LD with its context written out, or other RDF.",
+    "schema": {"type": "string", "enum": list(VIEW_NAMES)},
+}
 
 
 def cursor(request: Request) -> str | None:
@@ -27,7 +33,7 @@ def cursor(request: Request) -> str | None:
 def router_for(collection: str) -> APIRouter:
     router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
 
-    @router.get("/{id}", name=f"Read one of the {collection}")
+    @router.get("/{id}", name=f"Read one of the {collection}", openapi_extra={"parameters": [_VIEW]})
     async def read(request: Request) -> Response:
         """An entity, in the format that its suffix or the Accept header asks for."""
         # Two indexed reads take less time than handing them to a thread would.
@@ -38,8 +44,7 @@ def router_for(collection: str) -> APIRouter:
             data = document(ledger, stored, service.base_url, cursor(request))
         representation = chosen(request, suffix)
         headers = {} if suffix else {"Vary": "Accept"}
-        if "more" in data:
-            headers["Link"] = f'<{data["more"]}>; rel="next"'
+        headers["Link"] = links_for(representation, service.base_url, stored.id, data.get("more"))
         body = representation.render(service, stored, data)
         return conditional(request, body, representation.media_type, headers, stored.version)
 

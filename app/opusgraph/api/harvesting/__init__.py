@@ -2,4 +2,8 @@
 
 from fastapi import APIRouter
 
-router = APIRouter()
+from opusgraph.api.harvesting import changes, crawling, dumps, oai
+
+router = APIRouter(tags=["Harvesting"])
+for _module in (changes, oai, dumps, crawling):
+    router.include_router(_module.router)

@@ -1,0 +1,1 @@
+"""The ledger as harvesters read it: a feed of changes, entities by date, and whole states."""
