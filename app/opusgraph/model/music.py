@@ -8,11 +8,17 @@ MUSIC_KINDS = ("music",)
 
 class MusicalWorkElements(Elements):
     medium_of_performance: tuple[str, ...] = sequence("rdaw:P10220", "medium of performance", "6.15")
+    medium_as_recorded: bool = flag(
+        "medium as recorded", "6.15.1.3", "The heading takes the terms of the medium in their recorded form and order."
+    )
     serial_number: str | None = one("rdaw:P10334", "serial number", "6.16.1.3.1")
     opus_number: str | None = one("rdaw:P10333", "opus number", "6.16.1.3.2")
     thematic_index_number: str | None = one("rdaw:P10335", "thematic index number", "6.16.1.3.3")
     key: str | None = one("rdaw:P10221", "key", "6.17")
     popular: bool = flag("popular idiom", "6.18.1.4.1", "The music is in a popular idiom, such as rock or jazz.")
+    adaptation_title: str | None = one(
+        "", "title of the adaptation", "6.28.1.6", definition="The new title of a dramatic work with a new text."
+    )
 
 
 class MusicalExpressionElements(Elements):

@@ -12,6 +12,8 @@ from opusgraph.resources import DATA, read_toml
 
 DEFAULT_PROFILE = "rda-2013"
 
+_VALUES = {bool: "true or false", str: "a string", tuple: "a list of strings"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
@@ -32,13 +34,20 @@ class Profile:
     expressions_share_headings: bool = False
     expression_date_in_parentheses: bool = True
 
+    # Music
+    instrument_terms: tuple[str, ...] = ()
+    standard_combinations: bool = True
+    omit_implicit_counts: bool = True
+    horn_before_bassoon: bool = True
+    selections_after_score: bool = True
+
     # Law and religion
     treaties_under_title: bool = False
     laws_before_regulations: bool = False
     facsimile_dates: bool = False
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"instrument_terms": list(self.instrument_terms)}
 
 
 @cache
@@ -80,7 +89,7 @@ def profile_from(options: dict[str, Any]) -> Profile:
         if isinstance(value, list):
             value = options[option] = tuple(map(str, value))
         if type(value) is not type(default := getattr(base, option)):
-            raise ProfileError(f"The profile option {option} takes a value like {default!r}, not {value!r}.")
+            raise ProfileError(f"The profile option {option} takes {_VALUES[type(default)]}, not {value!r}.")
     profile = replace(base, **options)
     if not (code := LANGUAGES.find(profile.language)):
         raise ProfileError(f"The profile's language {profile.language!r} is not known.")

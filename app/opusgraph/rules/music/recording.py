@@ -1,0 +1,66 @@
+"""The elements of a musical work in the form they are stored in."""
+
+from opusgraph.model import Work
+from opusgraph.rules.articles import capitalized
+from opusgraph.rules.general import recording
+from opusgraph.rules.music import forms, numbers, types, words
+from opusgraph.rules.music.keys import recorded_key
+from opusgraph.rules.music.medium_terms import is_vocal, read_term, recorded_medium
+
+_RECORDERS = {
+    "medium_of_performance": recorded_medium,
+    "serial_number": numbers.recorded_serial_number,
+    "opus_number": numbers.recorded_opus_number,
+    "thematic_index_number": numbers.recorded_thematic_number,
+    "key": recorded_key,
+}
+
+
+def with_details(work: Work) -> Work:
+    """6.15-6.17."""
+    given = vars(work)
+    changes = {n: new for n, record in _RECORDERS.items() if n in given and (new := record(given[n])) != given[n]}
+    return work.replace(**changes) if changes else work
+
+
+def with_title(work: Work) -> Work:
+    work = recording.with_selections_apart(work)
+    if work.part_of:
+        return _with_part_title(work, work.part_of)
+    title = _accepted_title(work) if work.preferred_title else _conventional_title(work)
+    return work if title == work.preferred_title else work.replace(preferred_title=title)
+
+
+def _accepted_title(work: Work) -> str | None:
+    """6.14.2.5, 6.14.2.6: the English name, in the plural where a serial number shows that there are several."""
+    name = types.named(work.preferred_title)
+    if not name or not forms.has_type_title(work):
+        return work.preferred_title
+    return name.type.plural if work.serial_number else name.accepted
+
+
+def _conventional_title(work: Work) -> str | None:
+    """6.14.2.8: a composer's works of one type (6.14.2.8.5), for one medium (6.14.2.8.4), or all (6.14.2.8.2)."""
+    if not (work.compilation or work.selections) or len(forms.composers(work)) != 1:
+        return None
+    if name := types.named(work.form_of_work):
+        return name.type.plural
+    if collective := words.find("collective", work.form_of_work):
+        return collective
+    terms = [read_term(text) for text in work.medium_of_performance]
+    if is_vocal(work.medium_of_performance):  # 6.14.2.8.3
+        return "Choral music" if any(term.medium.family == "chorus" for term in terms) else "Vocal music"
+    names = ", ".join(term.typed or term.medium.term for term in terms)
+    return f"{capitalized(names)} music" if names else "Works"
+
+
+def _with_part_title(part: Work, whole: Work) -> Work:
+    """6.14.2.7.1. A bare number takes the abbreviation in the language of the title (LC's music decision 25.32A1)."""
+    number = part.numbering_of_part
+    if not (number or part.preferred_title) and part.serial_number:
+        number = part.serial_number.removeprefix("no. ")
+        part = part.replace(serial_number=None, numbering_of_part=number)
+    if number and number.isdigit():
+        number = f"{words.find('part-number', whole.title_language) or 'No.'} {number}"
+        part = part.replace(numbering_of_part=number)
+    return recording.with_part_title(part)

@@ -1,0 +1,46 @@
+"""The word lists of data/music/words.tsv."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+from opusgraph.resources import DATA, read_table
+from opusgraph.rules import naco
+
+
+def table(name: str) -> list[dict[str, str]]:
+    return read_table(DATA / "music" / f"{name}.tsv")
+
+
+def fold(text: str) -> str:
+    return naco.fold(text.replace("ß", "ss"))
+
+
+def pairs(cell: str) -> Iterator[tuple[str, str]]:
+    """The singular/plural entries of a cell. Either may be empty."""
+    for entry in filter(None, cell.split("|")):
+        singular, _, plural = entry.partition("/")
+        yield singular, plural
+
+
+@cache
+def _lists() -> dict[str, dict[str, str]]:
+    entries = {row["kind"]: row["words"].split("|") for row in table("words")}
+    return {kind: {e.partition("=")[0]: e.rpartition("=")[2] for e in each} for kind, each in entries.items()}
+
+
+@cache
+def _folded(kind: str) -> dict[str, str]:
+    return {fold(word): meaning for word, meaning in _lists()[kind].items()}
+
+
+def find(kind: str, text: str | None) -> str | None:
+    """The meaning of a word, if it is of this kind."""
+    return _folded(kind).get(fold(text)) if text else None
+
+
+@cache
+def either(*kinds: str) -> str:
+    """A pattern for any word of these kinds, the longest first."""
+    spellings = sorted((word for kind in kinds for word in _lists()[kind]), key=len, reverse=True)
+    return f"(?:{'|'.join(map(re.escape, spellings))})"
