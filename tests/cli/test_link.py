@@ -80,6 +80,11 @@ def test_a_works_identifier_does_not_strip_a_language(link, iri):
     assert link(data).raw == data
 
 
+def test_a_heading_that_says_more_is_not_cut_down(link, iri):
+    data = as_marc(record("700 12 $a Mann, Thomas, $d 1875-1955. $t Tonio Kröger. $g Appendix $l Unknowable"))
+    assert link(data).raw == data
+
+
 def test_a_main_entry_is_not_moved(link, iri):
     ran = link(data := as_marc(record(f"130 0# $a Tonio. $1 {iri}")))
     assert (ran.raw, "A cataloguer must change" in ran.err) == (data, True)

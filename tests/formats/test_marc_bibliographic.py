@@ -131,6 +131,18 @@ def test_each_script_keeps_its_own_title_and_nonfiling_count():
     )
 
 
+def test_a_miscoded_heading_is_read_as_it_was_meant():
+    (expression,) = derived(AUSTEN, "240 10 $a Emma. French", "830 #0 $a Austen, Jane. $t Novels").entities
+    assert (expression.work.preferred_title, expression.language) == ("Emma", ("fre",))
+    assert label(expression.work.get("issueOf")[0]) == "Austen, Jane. Novels"
+
+
+def test_a_serial_that_moves_is_one_work_by_its_issn(catalog):
+    lines = ("022 ## $a 0022-314X", "245 00 $a Journal of number theory.")
+    records = (record(*lines, f"260 ## $a {place}", kind="as") for place in ("New York", "Brugge"))
+    assert imported(catalog, *records) == ["Journal of number theory"]
+
+
 def test_editions_and_translations_come_together(catalog):
     records = (
         record(AUSTEN, "240 10 $a Pride and prejudice. $l French", "245 10 $a Orgueil et préjugés", language="fre"),

@@ -144,6 +144,16 @@ def test_what_is_written_in_marc_8_reads_back(text):
     assert unicodedata.normalize("NFC", decoded) == unicodedata.normalize("NFC", text)
 
 
+def test_a_short_leader_is_repaired():
+    raw = as_marc(THREE[0])
+    (found,) = list(read_marc(io.BytesIO(raw[:23] + raw[24:]), "marc"))
+    assert (titles([found]), "23 characters" in found.warnings[0]) == (["Beowulf"], True)
+
+
+def test_east_asian_text_that_lost_its_escapes_is_restored():
+    assert titles(read(with_bytes(b"$1!0a(B"))) == titles(read(with_bytes(b"\x1b$1!0a\x1b(B")))
+
+
 def test_holdings_are_skipped_by_name():
     assert read(as_marc(record("852 ## $a DLC", kind="y ")))[0].skipped == "holdings record"
 
@@ -224,7 +234,7 @@ def test_every_real_record_is_accounted_for(shared):
         records = read(data)
         marks = (b"\x1d", b"leader>", b'"leader"', b"=LDR")
         assert len(records) == max(data.count(mark) // (2 if mark == b"leader>" else 1) for mark in marks), path.name
-        assert sum(bool(each.error) for each in records) <= len(records) // 100, path.name
+        assert all("UNIMARC" in each.error for each in records if each.error), path.name
 
 
 @pytest.mark.parametrize("stem", ["LegalPub", "Tuatara", "traject-test_data"])

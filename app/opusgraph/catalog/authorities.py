@@ -74,13 +74,22 @@ class Authorities:
         keys = [AccessPoint.from_field(sought.heading, "").key]
         if sought.description:
             with suppress(DescriptionError):
-                keys.append(self.builder.authorized(self.builder.recorded(sought.description)).key)
+                built = self.builder.authorized(self.builder.recorded(sought.description))
+                keys += [built.key] if _says_as_much(built, sought.heading) else []
         return list(dict.fromkeys(map(filing_of, keys)))
 
     def _authority(self, entity_id: str) -> Authority:
         heading = Field.read(self.ledger.headings_of(entity_id)[0].field)
         assert heading is not None
         return Authority(ids.absolute(entity_id, self.base_url), heading)
+
+
+def _says_as_much(built: AccessPoint, heading: Field) -> bool:
+    """Words that the rules did not understand must not be lost from a record. Articles and abbreviations may go."""
+    start = next((n for n, (code, _) in enumerate(heading.subfields) if code in "tk"), 0)
+    words = naco.fold(" ".join(text for _, text in heading.subfields[start:])).split()
+    kept = naco.fold(built.label)
+    return all(word in kept for word in words if len(word) > 3 or word.isdigit())
 
 
 def _titles(found: Iterable[str]) -> list[str]:

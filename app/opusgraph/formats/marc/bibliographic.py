@@ -12,10 +12,11 @@ from opusgraph.formats.marc.relationships import CONTAINS, LINKING, NONE, Relati
 from opusgraph.formats.record import Record
 from opusgraph.model import Agent, Entity, Expression, Work
 from opusgraph.rules import title_terms
+from opusgraph.rules.general import is_translation
 from opusgraph.rules.naco import fold
 
 _DESCRIPTIVE = ("001", "003", "008", "022", "035", "041", "130", "240", "245", "250", "260", "264", "336", "440", "880")
-TAGS = frozenset((*_DESCRIPTIVE, *MUSIC, *NAMES, *ADDED, *LINKING, *SERIES))
+TAGS = frozenset((*_DESCRIPTIVE, *MUSIC, *NAMES, *ADDED, *LINKING, *SERIES, "200"))
 
 
 def read_bibliographic(record: MarcRecord, position: str) -> Record:
@@ -76,8 +77,7 @@ class Derivation:
         expression = entity if isinstance(entity, Expression) else Expression(provisional=True)
         work = with_music(self.completed(work_of(entity)), expression, self.record)
         if not work.original_language:
-            is_translation = self.languages.original or expression.language
-            original = self.languages.original if is_translation else self.languages.known
+            original = self.languages.original or (() if expression.language else self.languages.known)
             work = work.replace(original_language=original)
         work = relators.credited_work(work, credits)
         expression = relators.credited_expression(self.expressed(expression, work), credits)
@@ -110,6 +110,8 @@ class Derivation:
 
     def by_title_proper(self, creator: Agent | None) -> Work:
         field = self.record.first("245") or self.record.first("130", "240")
+        if not field and self.record.get("200"):
+            raise DescriptionError("The record is in UNIMARC, or a format like it.", remedy="Convert it to MARC 21.")
         if not field:
             raise DescriptionError("The record has no title.", remedy="Record one in field 245.")
         kind = coded_data.kind(self.record)
@@ -128,20 +130,25 @@ class Derivation:
             self.warnings.append("The treaty has no date of signing, and was taken for a compilation.")
             work = work.replace(compilation=True)
         if self.record.leader[7] in "si" and work.transcribed_title:
-            work = joined(work, "identifier", entries.issns([field.first("a") for field in self.record.get("022")]))
+            # The same ISSN outweighs a change of place or of issuing body.
+            numbers = entries.issns([field.first("a") for field in self.record.get("022")])
+            work = joined(joined(work, "identifier", numbers), "same_as", [f"urn:issn:{n[-9:]}" for n in numbers[:1]])
         return work.replace(source_record=self.sources)
 
     def with_titles(self, expression: Expression) -> Expression:
         """The titles in other scripts, and a translation's own title."""
         work, statement = work_of(expression), self.record.first("245")
+        is_translated = is_translation(expression, work)
+        if not (statement and (is_translated or statement.first("6"))):
+            return expression
         own: list[str] = []
-        if statement and statement.first("a") and not statement.values("np") and not work.part_of:
+        if statement.first("a") and not statement.values("np") and not work.part_of:
             with self.optional(statement):
                 own = [title_statement.variant_title(field) for field in (statement, *self.linked(statement))]
         title = work.preferred_title or ""
         if own and (work.transcribed_title or fold(own[0]) == fold(title)):
             work = joined(work, "variant_title", own[1:])
-        elif expression.additions[:1] == ("language",) and not (work.selections or title_terms.is_collective(title)):
+        elif is_translated and not (work.selections or title_terms.is_collective(title)):
             expression = joined(expression, "variant_title", own)
         return expression.replace(work=work)
 

@@ -6,11 +6,13 @@ from functools import lru_cache
 from typing import TypeVar
 
 from opusgraph.errors import DescriptionError
+from opusgraph.formats.marc import marc8
 from opusgraph.formats.marc.fields import MarcField
 from opusgraph.formats.marc.headings import read_heading
 from opusgraph.model import Agent, Entity, Expression, Work
 from opusgraph.model.ids import LOCAL_ID, is_iri
 from opusgraph.model.reading import MAX_TEXT, clean_text
+from opusgraph.model.vocabularies import LANGUAGES
 from opusgraph.rules.builder import builder_for
 from opusgraph.rules.profile import load_profile
 from opusgraph.rules.transcription import Transcription
@@ -23,6 +25,7 @@ ADDED = ("700", "710", "711", "730")
 SERIES = ("800", "810", "811", "830")
 
 _LCCN = re.compile(r"(?:.*id\.loc\.gov/(?:authorities(?:/names)?|rwo/agents)/|\(DLC\) ?)(n[a-z]?) *(\d{8,10})\b")
+_LANGUAGE_NAMES = frozenset(LANGUAGES.names.values())
 _ISSN = re.compile(r"\d{4}-\d{3}[\dX]")
 _ENTITY = re.compile(r"&(?:amp|apos|quot|lt|gt);")
 _CHARACTERS = {"&amp;": "&", "&apos;": "'", "&quot;": '"', "&lt;": "<", "&gt;": ">"}
@@ -34,6 +37,8 @@ def plain(text: str) -> str:
     """Without what systems leave behind: doubled spaces, marks of direction, and XML's escapes."""
     if "&" in text:
         text = _ENTITY.sub(lambda entity: _CHARACTERS[entity[0]], text)
+    if "$1" in text:
+        text = marc8.with_east_asian_restored(text)
     return clean_text(text if text.isascii() else text.translate(_DIRECTION_MARKS))
 
 
@@ -58,11 +63,21 @@ def heading_of(field: MarcField) -> MarcField:
     subfields = [(code, text) for code, text in texts if text.strip(".,;:/ ")]
     if subfields:
         code, text = subfields[-1]
-        subfields[-1] = code, text.rstrip(" ,;:/=")
+        subfields[-1:] = _with_language_apart(code, text.rstrip(" ,;:/="), names_a_work(field))
+    if field.tag[1:] == "30" and field.first("t") and ", " in field.first("a"):
+        return MarcField("100", "1", " ", tuple(subfields))  # a person's name, under the wrong tag
     if field.tag[1:] != "30":
         return MarcField("1" + field.tag[1:], field.ind1, " ", tuple(subfields))
     nonfiling = field.ind2 if field.tag == "830" else field.ind1
     return MarcField("130", " ", nonfiling if nonfiling.isdecimal() else "0", tuple(subfields))
+
+
+def _with_language_apart(code: str, text: str, is_title: bool) -> list[tuple[str, str]]:
+    """Some systems lose the subfield code: Buddenbrooks. English."""
+    title, stop, last = text.rstrip(".").rpartition(". ")
+    if is_title and code in "at" and stop and last in _LANGUAGE_NAMES:
+        return [(code, f"{title}."), ("l", last)]
+    return [(code, text)]
 
 
 def name_and_title(name: MarcField, title: MarcField) -> MarcField:

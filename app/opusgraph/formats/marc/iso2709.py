@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Container, Mapping
+from contextlib import suppress
+from itertools import accumulate
 
 from opusgraph.errors import UnreadableError
 from opusgraph.formats.marc import marc8
@@ -48,7 +50,7 @@ class Iso2709(Serialization):
         base = 24 + 12 * len(entries) + 1
         if base + offset >= 99_999 or any(len(entry) != 12 for entry in directory):
             raise UnreadableError("The record would be too long for ISO 2709.", remedy="Use MARCXML for it.")
-        leader = b"%05d%s%05d%s" % (base + offset + 1, raw[5:12], base, raw[17:24])
+        leader = b"%05d%s%05d%s4500" % (base + offset + 1, raw[5:12], base, raw[17:20])
         return FIELD_END.join([leader + b"".join(directory), *(data for _, data in entries), RECORD_END])
 
     def _codec(self, raw: bytes, warnings: list[str]) -> str:
@@ -78,9 +80,14 @@ def _is_utf8(raw: bytes) -> bool:
 def _entries(raw: bytes, warnings: list[str]) -> list[tuple[str, bytes]]:
     """Each field's tag and bytes."""
     base = raw.find(FIELD_END, 24) + 1
-    directory = _ENTRY.findall(raw[24:base].decode("latin-1"))
-    if not directory or 12 * len(directory) != base - 25:
+    # The directory is measured from its end, since some systems write a leader of 23 characters.
+    start = 20 + (base - 21) % 12
+    directory = _ENTRY.findall(raw[start:base].decode("latin-1"))
+    is_whole = directory and 12 * len(directory) == base - 1 - start
+    if not is_whole or (start != 24 and not _by_directory(raw, base, directory)):
         raise UnreadableError("The record has no leader and directory that can be read.", remedy=_EXPORT_AGAIN)
+    if start != 24:
+        warnings.append(f"The leader has {start} characters instead of 24.")
     if raw[:5] != b"%05d" % len(raw) or raw[12:17] != b"%05d" % base:
         warnings.append("The lengths in the leader are wrong. The record was read by its separators.")
     if (entries := _by_directory(raw, base, directory)) is not None:
@@ -96,6 +103,13 @@ def _entries(raw: bytes, warnings: list[str]) -> list[tuple[str, bytes]]:
 
 
 def _by_directory(raw: bytes, base: int, directory: list[tuple[str, str, str]]) -> list[tuple[str, bytes]] | None:
+    tags, lengths, offsets = zip(*directory, strict=True)
+    fields = raw[base:].split(FIELD_END)[:-1]
+    sizes = [len(field) + 1 for field in fields]
+    # Nearly always the fields stand in the directory's order, which is quicker to check.
+    with suppress(ValueError):
+        if [*map(int, lengths)] == sizes and [*map(int, offsets)] == [*accumulate(sizes[:-1], initial=0)]:
+            return list(zip(tags, fields, strict=True))
     entries = []
     for tag, length, offset in directory:
         if not (length + offset).isdecimal():

@@ -9,6 +9,7 @@ from opusgraph.formats.marc.serialization import UNKNOWN, unknown_byte
 _LATIN, _ANSEL, _EAST_ASIAN = 0x42, 0x45, 0x31
 _ESCAPE = re.compile(rb"\x1b(?:\$?([(,)-])!?|\$)?([0-9A-Za-z])")
 _REFERENCE = re.compile(rb"&#x([0-9A-Fa-f]{2,5});")
+_WITHOUT_ESCAPES = re.compile(r"\$1((?:[!-~]{3}| )+?)\(B")
 _LATIN_1_LETTERS = re.compile(rb"[^\x80-\x90\x98-\x9f\xff]*")
 # These marks often sit on letters that Unicode has no one character for.
 _LOOSE_MARKS = b"\xeb\xec\xef\xf3\xf4\xf5\xf6\xf7\xf8\xfa\xfb\xfe"
@@ -71,13 +72,24 @@ def _character(data: bytes, at: int, sets: list[int], warnings: list[str]) -> tu
     return chr(found[0]), bool(found[1]), end
 
 
+def with_east_asian_restored(text: str) -> str:
+    """A trip through XML drops the escape characters, and leaves East Asian text as runs like $1!0a(B."""
+
+    def restored(run: re.Match[str]) -> str:
+        warnings: list[str] = []
+        decoded = decode(b"\x1b$1" + run[1].encode(), warnings)
+        return run[0] if warnings else decoded
+
+    return _WITHOUT_ESCAPES.sub(restored, text)
+
+
 def is_rather_latin_1(raw: bytes) -> bool:
     """Whether most of the accents would land where no language puts them, as Latin-1's letters do in MARC-8."""
     if b"\x1b" in raw or not _LATIN_1_LETTERS.fullmatch(raw):
         return False
     pairs = re.findall(rb"([\xc0-\xfe])(?=[\xe0-\xfe]?([^\xe0-\xfe]))", raw)
     odd = sum(not _is_likely(first[0], second[0]) for first, second in pairs)
-    return odd > 0 and 2 * odd >= len(pairs)
+    return 2 * odd > len(pairs)
 
 
 def _is_likely(byte: int, following: int) -> bool:
