@@ -2,4 +2,8 @@
 
 from fastapi import APIRouter
 
-router = APIRouter()
+from opusgraph.api.finding import lookup, reconciliation, searching
+
+router = APIRouter(tags=["Finding"])
+for _module in (lookup, searching, reconciliation):
+    router.include_router(_module.router)
