@@ -30,6 +30,7 @@ from opusgraph.api.replies import report_problems
 from opusgraph.api.service import Service
 from opusgraph.catalog.validation import shacl_report
 from opusgraph.settings import Settings
+from opusgraph.web import Site
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -73,6 +74,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.include_router(router)
     app.openapi = partial(document, app, service)  # type: ignore[method-assign]
     report_problems(app)
+    app.add_middleware(Site, service=service)
     app.add_middleware(GZipMiddleware, minimum_size=1400, compresslevel=4)
     app.add_middleware(Guards, settings=service.settings, base_url=service.base_url)
     return app

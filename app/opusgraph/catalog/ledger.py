@@ -191,6 +191,14 @@ class Ledger:
         sql = "SELECT e.collection, e.number FROM links l JOIN entities e ON e.number = l.source WHERE l.target = ?"
         return list(dict.fromkeys(make_id(*row) for row in self.execute(sql, (number_of(target),))))
 
+    def link_keys(self, target: str) -> list[str]:
+        """The elements by which others link to `target`. It steps through the index, a key at a time."""
+        keys = [""]
+        sql = "SELECT min(key) FROM links WHERE target = ? AND key > ?"
+        while key := self.execute(sql, (number_of(target), keys[-1])).fetchone()[0]:
+            keys.append(key)
+        return keys[1:]
+
     def linked_from(self, target: str, key: str, after: str | None, limit: int) -> list[Summary]:
         """A page of the entities whose element `key` links to `target`."""
         sql = f"""{_SUMMARY} JOIN links l ON e.number = l.source

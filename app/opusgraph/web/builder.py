@@ -1,0 +1,174 @@
+"""The builder: describe something, see its heading, and save it. Editing an entity is the same page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData
+
+from opusgraph.api.replies import json_reply
+from opusgraph.api.service import service_of
+from opusgraph.catalog import Outcome
+from opusgraph.catalog.documents import description as stored_description
+from opusgraph.errors import DescriptionError, NotFoundError, OpusgraphError, StaleError
+from opusgraph.model.vocabularies import LANGUAGES
+from opusgraph.rules.profile import profile_names
+from opusgraph.rules.titles import titles
+from opusgraph.web import session
+from opusgraph.web.entity import Collection
+from opusgraph.web.forms import Posted, number, text
+from opusgraph.web.pages import go_to, page, rendered
+from opusgraph.web.preview import preview
+from opusgraph.web.versions import changes_between
+from opusgraph.web.worksheet import Worksheet, families
+
+router = APIRouter()
+
+
+@dataclass
+class _Builder:
+    request: Request
+    sheet: Worksheet
+    profile: str | None = None
+    entity_id: str | None = None
+    version: int | None = None
+
+    def __post_init__(self) -> None:
+        self.service = service_of(self.request)
+        self.rules = self.service.builder(self.profile)
+
+    def values(self) -> dict[str, Any]:
+        shown = preview(self.service, self.sheet, self.rules, self.entity_id)
+        own = self.service.catalog.profile.name
+        return {
+            "sheet": self.sheet,
+            "preview": shown,
+            "findings": shown.by_field(self.sheet),
+            "profile": self.rules.profile.name,
+            "own_profile": own,
+            "profiles": list(dict.fromkeys([own, *profile_names()])),
+        }
+
+    def page(self, status: int = 200, **notices: Any) -> Response:
+        editing = self.entity_id and self.service.catalog.ledger.find(self.entity_id)
+        return page(
+            self.request,
+            "builder.html",
+            status,
+            families=families(),
+            languages=sorted(set(LANGUAGES.names.values())),
+            editing=editing,
+            version=self.version,
+            **self.values(),
+            **dict.fromkeys(("error", "review", "steps", "theirs", "transcribed", "focus")) | notices,
+        )
+
+    def transcribe(self, transcribed: str) -> Response:
+        asked = {"title": transcribed, "language": next(iter(self.sheet.values.get("titleLanguage", ())), None)}
+        asked["kind"] = self.sheet.kind if self.sheet.kind != "general" else None
+        reading = titles({key: value for key, value in asked.items() if value}, self.rules.profile).to_json()
+        found = Worksheet.from_description(reading["description"], self.rules)
+        if self.sheet.kind == "general":
+            self.sheet.family_name, self.sheet.kind = found.family_name, found.kind
+        self.sheet.take(reading["description"], self.rules)
+        return self.page(steps=reading, transcribed=transcribed)
+
+    def change(self, by: str, dry_run: bool) -> Outcome:
+        catalog = self.service.catalog
+        entity = self.sheet.description(catalog.ledger, self.service.base_url)
+        if not self.entity_id:
+            return catalog.create(entity, by=by, dry_run=dry_run)
+        # The form shows the former headings, so what it lacks was removed on purpose.
+        entity = entity.of({"former_field": ()} | vars(entity))
+        return catalog.replace(self.entity_id, entity, by=by, version=self.version, dry_run=dry_run)
+
+    def act(self, form: FormData) -> Response:
+        action = text(form, "action")
+        try:
+            if action == "transcribe" and text(form, "transcribed"):
+                return self.transcribe(text(form, "transcribed"))
+            if action == "review":
+                return self.page(review=self.change("", dry_run=True))
+            if action == "save":
+                saved = self.change(session.writer(self.request, form), dry_run=False)
+                assert saved.stored is not None
+                reply = go_to(self.request, saved.stored.id, saved=len(saved.changed))
+                return session.keep_signed_in(self.request, form, reply)
+        except StaleError as error:
+            return self._after_losing_a_race(error)
+        except OpusgraphError as error:
+            return self.page(error.status if error.status >= 400 else 410, error=error)
+        return self.page(focus=text(form, "another") if action == "add" else action)
+
+    def _after_losing_a_race(self, error: StaleError) -> Response:
+        """What was typed stays. Having seen the other change, the cataloguer may save over it."""
+        assert self.entity_id is not None
+        ledger = self.service.catalog.ledger
+        earlier, self.version = self.version or 0, ledger.live(self.entity_id).version
+        theirs = changes_between(
+            ledger, ledger.version(self.entity_id, earlier), ledger.version(self.entity_id, self.version)
+        )
+        return self.page(error.status, theirs=theirs)
+
+
+def _from_form(request: Request, form: FormData) -> _Builder:
+    return _Builder(
+        request, Worksheet.from_form(form), text(form, "profile"), text(form, "entity") or None, number(form, "version")
+    )
+
+
+@router.get("/builder")
+def blank(
+    request: Request,
+    family: str = "general",
+    example: str = "",
+    profile: str = "",
+    title: str = "",
+    of: str = "",
+    link: str = "work",
+) -> Response:
+    """`example` names a family's example. `of` is an entity that the new one is linked to by `link`."""
+    if (example or family) not in families():
+        raise NotFoundError("There is no such kind of work.")
+    chosen = families()[example or family]
+    builder = _Builder(request, Worksheet(example or family, next(iter(chosen.kinds or [""]))), profile)
+    if example:
+        builder.sheet = Worksheet.from_description(chosen.example, builder.rules)
+    if of:
+        stored = builder.service.catalog.ledger.live(of)
+        kind = {"kind": getattr(stored.entity, "kind", None) or "general"} if link == "partOf" else {}
+        linked = {
+            "type": "Expression" if link == "work" else "Work",
+            **kind,
+            link: {"id": of, "authorizedAccessPoint": stored.label},
+        }
+        builder.sheet = Worksheet.from_description(linked, builder.rules)
+    try:
+        return builder.transcribe(title) if title.strip() else builder.page()
+    except DescriptionError as error:
+        return builder.page(error.status, error=error)
+
+
+@router.get("/desk/{collection}/{id}/edit")
+def edit(request: Request, collection: Collection, id: str) -> Response:
+    service = service_of(request)
+    with service.catalog.reading() as ledger:
+        stored = ledger.live(f"{collection}/{id}")
+        description = stored_description(ledger, stored.graph or "", "")
+    sheet = Worksheet.from_description(description, service.builder())
+    return _Builder(request, sheet, None, stored.id, stored.version).page()
+
+
+@router.post("/builder")
+def act(request: Request, form: Posted) -> Response:
+    return _from_form(request, form).act(form)
+
+
+@router.post("/builder/preview")
+def live_preview(request: Request, form: Posted) -> Response:
+    """For the script: the preview, and the findings to put beside each field."""
+    values = _from_form(request, form).values()
+    beside = {
+        key: rendered(request, "findings.html", findings=found) for key, found in values["findings"].items() if key
+    }
+    return json_reply({"preview": rendered(request, "preview.html", **values), "findings": beside})

@@ -1,0 +1,105 @@
+"""Merging, deleting and restoring. Each shows what it would change, and acts only when that is confirmed."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData
+
+from opusgraph.api.service import service_of
+from opusgraph.catalog import Outcome
+from opusgraph.catalog.keys import filing_key
+from opusgraph.catalog.ledger import Ledger
+from opusgraph.errors import DependencyError, DescriptionError, OpusgraphError
+from opusgraph.model.ids import LOCAL_ID
+from opusgraph.web import session
+from opusgraph.web.entity import Collection
+from opusgraph.web.forms import Posted, number
+from opusgraph.web.pages import go_to, page
+
+router = APIRouter(prefix="/desk/{collection}/{id}")
+
+# Takes the name to record, the version that was seen, and whether it is a dry run.
+Change = Callable[..., Outcome]
+
+
+def _confirming(
+    request: Request, entity_id: str, verb: str, change: Change | None, form: FormData | None, **values: Any
+) -> Response:
+    ledger = service_of(request).catalog.ledger
+    stored = ledger.find(entity_id) or ledger.live(entity_id)
+    outcome, error = None, None
+    try:
+        if change:
+            outcome = change(by="", version=None, dry_run=True)
+        if change and form:
+            done = change(by=session.writer(request, form), version=number(form, "version"), dry_run=False)
+            reply = go_to(request, done.stored.id if done.stored else entity_id, saved=len(done.changed))
+            return session.keep_signed_in(request, form, reply)
+    except OpusgraphError as refusal:
+        error = refusal
+    dependents = ledger.summaries(error.dependents).values() if isinstance(error, DependencyError) else ()
+    status = max(error.status, 400) if error and form else 200
+    return page(
+        request,
+        "confirm.html",
+        status,
+        stored=stored,
+        verb=verb,
+        outcome=outcome,
+        error=error,
+        dependents=dependents,
+        **values,
+    )
+
+
+@router.api_route("/delete", methods=["GET", "POST"])
+def delete(request: Request, collection: Collection, id: str, form: Posted) -> Response:
+    entity_id, catalog = f"{collection}/{id}", service_of(request).catalog
+    return _confirming(
+        request, entity_id, "Delete", lambda **how: catalog.delete(entity_id, **how), _confirmed(request, form)
+    )
+
+
+@router.api_route("/restore/{version}", methods=["GET", "POST"])
+def restore(request: Request, collection: Collection, id: str, version: int, form: Posted) -> Response:
+    entity_id, catalog = f"{collection}/{id}", service_of(request).catalog
+    return _confirming(
+        request,
+        entity_id,
+        "Restore",
+        lambda **how: catalog.restore(entity_id, version, **how),
+        _confirmed(request, form),
+        restored=version,
+    )
+
+
+@router.api_route("/merge", methods=["GET", "POST"])
+def merge(request: Request, collection: Collection, id: str, form: Posted, into: str = "") -> Response:
+    entity_id, catalog = f"{collection}/{id}", service_of(request).catalog
+
+    def change(**how: Any) -> Outcome:
+        return catalog.merge(entity_id, _survivor(catalog.ledger, into.strip(), entity_id), **how)
+
+    return _confirming(
+        request, entity_id, "Merge", change if into.strip() else None, _confirmed(request, form), into=into
+    )
+
+
+def _confirmed(request: Request, form: FormData) -> FormData | None:
+    return form if request.method == "POST" else None
+
+
+def _survivor(ledger: Ledger, typed: str, loser: str) -> str:
+    """By its IRI, or by its heading."""
+    if local := LOCAL_ID.search(typed):
+        return local[0]
+    rows = ledger.headings(filing_key(typed), ("authorized", "alias"), 100)
+    held = [row for row in rows if row.key and row.id != loser and row.id.startswith(loser.partition("/")[0])]
+    exact = [row for row in held if row.label == typed] or held
+    if len(exact) != 1:
+        cause = "Several have" if exact else "No other has"
+        raise DescriptionError(
+            f"{cause} that heading.", field="into", remedy="Choose from the suggestions, or give the IRI."
+        )
+    return exact[0].id

@@ -1,0 +1,92 @@
+"""Importing files, and the audit."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from opusgraph.api.entities import cursor
+from opusgraph.api.imports import start_import
+from opusgraph.api.service import service_of
+from opusgraph.catalog.audit import KINDS, Kind, apply_proposals, audit_page, proposals_in
+from opusgraph.errors import NotFoundError, OpusgraphError, UnauthorizedError
+from opusgraph.web import session
+from opusgraph.web.forms import Posted, text
+from opusgraph.web.pages import go_to, page
+
+router = APIRouter(prefix="/desk")
+
+_SHEETS = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+
+
+@router.get("/imports")
+def imports(request: Request) -> Response:
+    return _imports_page(request, None)
+
+
+def _imports_page(request: Request, error: OpusgraphError | None) -> Response:
+    jobs = service_of(request).jobs.recent()[:20] if session.signed_in(request) else []
+    return page(request, "imports.html", error.status if error else 200, jobs=jobs, error=error)
+
+
+@router.post("/imports")
+async def upload(request: Request) -> Response:
+    try:
+        # Nobody may fill the disk with an upload before being known.
+        session.check_origin(request)
+        if not await run_in_threadpool(session.signed_in, request):
+            raise UnauthorizedError("Sign in to import a file.")
+        form = await request.form(max_files=1)
+        by = await run_in_threadpool(session.writer, request, form)
+        job = await start_import(request, by, dry_run="dryRun" in form, encoding=text(form, "encoding"))
+    except OpusgraphError as error:
+        return await run_in_threadpool(_imports_page, request, error)
+    return go_to(request, f"desk/imports/{job['id']}")
+
+
+@router.get("/imports/template.{suffix}")
+def sheet_template(suffix: str) -> Response:
+    from opusgraph.formats.sheets import template
+
+    if suffix not in _SHEETS:
+        raise NotFoundError("The template comes as csv or xlsx.")
+    headers = {"Content-Disposition": f'attachment; filename="works.{suffix}"'}
+    return Response(template(suffix), headers=headers, media_type=_SHEETS[suffix])
+
+
+@router.get("/imports/{id}")
+def import_report(request: Request, id: str) -> Response:
+    return page(request, "import.html", job=service_of(request).jobs.get(id))
+
+
+@router.get("/audit")
+def audit(request: Request, only: Kind = "heading") -> Response:
+    return _audit_page(request, only, applied=None, error=None)
+
+
+def _audit_page(request: Request, only: Kind, status: int = 200, **values: Any) -> Response:
+    with service_of(request).catalog.reading() as ledger:
+        items, last = audit_page(ledger, cursor(request))
+    by_kind = {kind: [item for item in items if item.kind == kind] for kind in KINDS}
+    return page(
+        request,
+        "audit.html",
+        status,
+        by_kind=by_kind,
+        only=only,
+        after=cursor(request),
+        following=last and last[-12:],
+        **values,
+    )
+
+
+@router.post("/audit")
+def accept(request: Request, form: Posted) -> Response:
+    """Each ticked box holds an id, a space, and the heading that was proposed."""
+    ticked = [str(value).partition(" ") for value in form.getlist("accept")]
+    try:
+        proposals = proposals_in([{"id": entity_id, "proposal": proposal} for entity_id, _, proposal in ticked])
+        applied = apply_proposals(service_of(request).catalog, proposals, by=session.writer(request, form))
+    except OpusgraphError as error:
+        return _audit_page(request, "heading", error.status, applied=None, error=error)
+    return session.keep_signed_in(request, form, _audit_page(request, "heading", applied=applied, error=None))
