@@ -3,6 +3,7 @@
 from opusgraph.errors import DescriptionError, OpusgraphError, ProfileError
 from opusgraph.model import Agent, CorporateBody, Entity, Expression, Family, Field, Finding, Person, Work
 from opusgraph.rules import AccessPoint, Conflict, Part, Profile, Result, access_points, load_profile
+from opusgraph.rules.titles import titles
 
 __all__ = [
     "AccessPoint",
@@ -24,4 +25,5 @@ __all__ = [
     "Work",
     "access_points",
     "load_profile",
+    "titles",
 ]

@@ -11,6 +11,7 @@ from opusgraph.api.service import service_of
 from opusgraph.errors import OpusgraphError
 from opusgraph.model import Entity
 from opusgraph.rules.result import results_for
+from opusgraph.rules.titles import titles
 
 router = APIRouter(tags=["Access points"])
 
@@ -52,8 +53,6 @@ def _has_references(entity: Entity) -> bool:
 @router.post("/titles")
 async def derive_title(request: Request) -> Response:
     """The mechanical part of choosing a preferred title, with its steps."""
-    from opusgraph.rules.titles import titles
-
     data = await json_body(request)
     profile = service_of(request).builder(request.query_params.get("profile")).profile
     if isinstance(data, list):

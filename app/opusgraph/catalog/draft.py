@@ -13,12 +13,10 @@ from opusgraph.catalog.ledger import Action, Heading, Ledger, Role, Stored
 from opusgraph.errors import DescriptionError
 from opusgraph.model import TYPES, Element, Entity, Value
 from opusgraph.model.ids import is_local, make_id, number_of
+from opusgraph.rules.builder import HEADING_RELATIONSHIPS
 
 MAX_DEPTH = 32
 _EPOCH_MS = 1_577_836_800_000  # 2020
-
-# The relationships that access points are built from, besides partOf, work and the roles of agents.
-_HEADING_RELATIONSHIPS = frozenset({"librettoFor", "lyricsFor", "textFor", "cadenzaComposedFor"})
 
 
 class Staged(NamedTuple):
@@ -29,7 +27,7 @@ class Staged(NamedTuple):
 
 
 def builds_headings(entity: Entity, element: Element) -> bool:
-    return not element.citable or element.key in _HEADING_RELATIONSHIPS or element.key in entity.additions
+    return not element.citable or element.key in HEADING_RELATIONSHIPS or element.key in entity.additions
 
 
 class Draft:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from opusgraph.errors import DescriptionError
@@ -214,8 +215,8 @@ def _checked(text: str, element: Element, cls: type[Entity], at: str) -> str:
             dates.read_day(text)
         except ValueError as error:
             raise refusal(str(error), "Write it as year-month-day.") from None
-    elif element.value is Value.KEY and text not in _addable(cls):
-        guess = nearest(text, _addable(cls))
+    elif element.value is Value.KEY and text not in _addable(cls.type):
+        guess = nearest(text, _addable(cls.type))
         raise refusal(f"{text!r} is no element of a {cls.type}'s heading.", guess and f"Did you mean {guess!r}?")
     elif element.value is Value.IRI and not ids.is_iri(text):
         raise refusal(f"{text!r} is not an IRI.", "Record other identifiers under identifier.")
@@ -226,7 +227,9 @@ def _checked(text: str, element: Element, cls: type[Entity], at: str) -> str:
     return text
 
 
-def _addable(cls: type[Entity]) -> list[str]:
+@cache
+def _addable(entity_type: str) -> list[str]:
+    cls = TYPES[entity_type]
     kinds = (Value.TEXT, Value.DATE, Value.TERM, Value.FLAG, Value.AGENT, Value.WORK)
     return [
         key for key, element in cls.elements.items() if element.value in kinds and not hasattr(Entity, element.name)

@@ -18,6 +18,11 @@ from opusgraph.rules.religion import FAMILIES as RELIGIOUS_FAMILIES
 
 FAMILIES: dict[str, type[General]] = MUSICAL_FAMILIES | LEGAL_FAMILIES | RELIGIOUS_FAMILIES
 
+# The relationships that access points are built from, besides partOf, work and the roles of agents.
+HEADING_RELATIONSHIPS = frozenset(
+    {"librettoFor", "lyricsFor", "textFor", "cadenzaComposedFor", "choreographicAdaptationOf"}
+)
+
 E = TypeVar("E", bound=Entity)
 
 _LINKS = frozenset(
