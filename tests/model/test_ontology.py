@@ -6,6 +6,7 @@ import rdflib
 
 from opusgraph.model import TYPES
 from opusgraph.model.ontology import context_document, ontology
+from opusgraph.model.reference import reference
 from opusgraph.model.vocabularies import CONTENT_TYPES, ISSUANCE
 from opusgraph.namespaces import PREFIXES
 from opusgraph.resources import ONTOLOGY
@@ -26,6 +27,7 @@ def registry(shared):
 def test_the_published_files_follow_the_declarations():
     assert (ONTOLOGY / "opusgraph.ttl").read_text(encoding="utf-8") == ontology(), "run make ontology"
     assert (ONTOLOGY / "context.jsonld").read_bytes() == context_document(), "run make ontology"
+    assert (ROOT / "docs" / "elements.md").read_text(encoding="utf-8") == reference(), "run make ontology"
 
 
 def test_every_local_term_is_defined():

@@ -8,6 +8,7 @@ from opusgraph.model.elements import Element
 from opusgraph.model.jsonld import context
 from opusgraph.model.rdf import literal
 from opusgraph.model.reading import TYPES
+from opusgraph.model.reference import reference
 from opusgraph.namespaces import PREFIXES
 from opusgraph.resources import ONTOLOGY
 
@@ -72,3 +73,4 @@ def context_document() -> bytes:
 if __name__ == "__main__":
     (ONTOLOGY / "opusgraph.ttl").write_text(ontology(), encoding="utf-8")
     (ONTOLOGY / "context.jsonld").write_bytes(context_document())
+    (ONTOLOGY.parent / "docs" / "elements.md").write_text(reference(), encoding="utf-8")
