@@ -122,7 +122,7 @@ def test_a_damaged_record_is_copied_and_reported(link, iri):
 def test_output_is_whole_or_absent(link, iri, tmp_path):
     out, packed = tmp_path / "out.mrc.gz", gzip.compress(as_marc(UNTOUCHED))
     ran = link(packed[:-9], "--output", out)
-    assert (ran.status, out.exists(), "cut short" in ran.err) == (2, False, True)
+    assert (ran.status, out.exists(), "truncated" in ran.err) == (2, False, True)
     assert link(packed, "--output", out).status == 0
     assert gzip.decompress(out.read_bytes()) == as_marc(UNTOUCHED)
 

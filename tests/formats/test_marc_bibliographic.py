@@ -26,6 +26,7 @@ def imported(catalog, *records):
         ("00 $a Emma $h [sound recording] : $b a novel.", "Emma"),
         ("00 $a Frankenstein, or, The modern Prometheus.", "Frankenstein"),
         ("00 $a Pride &amp; prejudice.", "Pride & prejudice"),
+        ("00 $a Theories of consistency; a sourcebook.", "Theories of consistency"),
         ("00 $a Made in the U.S.A.", "Made in the U.S.A."),
         ("00 $a [Map of Virginia].", "Map of Virginia"),
         ("04 $a The lake.", "Lake"),

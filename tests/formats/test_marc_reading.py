@@ -191,6 +191,8 @@ def test_a_declared_encoding_is_followed(codec, title):
 def test_an_unknown_encoding_is_named():
     with pytest.raises(UnreadableError, match="x-none"):
         read(f'<?xml version="1.0" encoding="x-none"?>{xml_record("Edda")}'.encode())
+    with pytest.raises(UnreadableError, match="x-none"):
+        read(as_marc(*THREE), encoding="x-none")
 
 
 def test_entities_are_never_expanded(tmp_path):

@@ -3,7 +3,6 @@ import gzip
 import shutil
 import sys
 import tempfile
-import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -16,9 +15,9 @@ from opusgraph.catalog import Catalog
 from opusgraph.catalog.authorities import Authorities
 from opusgraph.cli import options as shared
 from opusgraph.errors import UnreadableError
+from opusgraph.formats import streams
 from opusgraph.formats.marc import recognise
 from opusgraph.formats.marc.linking import Fate, Linker, Note
-from opusgraph.formats.marc.serialization import HEAD
 
 _SUMMED: Sequence[Fate] = ("changed", "unchanged", "not found", "ambiguous", "left")
 
@@ -39,11 +38,10 @@ def run(options: argparse.Namespace) -> int:
         catalog.snapshot() as ledger,
         shared.opened(options.file) as stream,
         _whole_or_not_at_all(options.output) as out,
-        _unpacked(stream) as records,
     ):
-        if not (serialization := recognise(records.read(HEAD))):
+        head, records = streams.opened(stream)
+        if not (serialization := recognise(head)):
             raise UnreadableError("This is not a MARC file.", remedy="Give ISO 2709, MARCXML, MARC-in-JSON or .mrk.")
-        records.seek(0)
         linker = Linker(Authorities(ledger, catalog.base_url).look_up, catalog.base_url, options.subfield)
         for note in linker.link(records, serialization, out, options.encoding):
             fates[note.fate] += 1
@@ -64,22 +62,6 @@ def _report(note: Note, as_json: bool) -> None:
         shared.tell(f"{place}: changed\n  - {note.before}\n  + {note.after}")
     elif note.reason:
         shared.tell("\n    ".join(filter(None, (f"{place}: {note.fate}", note.before, note.reason))))
-
-
-@contextmanager
-def _unpacked(stream: BinaryIO) -> Iterator[BinaryIO]:
-    """The records in a form that can be read twice. A gzip file that is cut short gives no output at all."""
-    with tempfile.TemporaryFile() as copy:
-        if not stream.seekable():
-            shutil.copyfileobj(stream, copy)
-            stream = cast(BinaryIO, copy)
-        stream.seek(0)
-        is_packed = stream.read(2) == b"\x1f\x8b"
-        stream.seek(0)
-        try:
-            yield cast(BinaryIO, gzip.GzipFile(fileobj=stream, mode="rb")) if is_packed else stream
-        except (EOFError, zlib.error, gzip.BadGzipFile):
-            raise UnreadableError("The gzip file is cut short or damaged.", remedy="Copy it again.") from None
 
 
 @contextmanager

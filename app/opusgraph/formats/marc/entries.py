@@ -50,7 +50,7 @@ def is_heading(field: MarcField, code: str, text: str) -> bool:
     """Whether a subfield is part of the heading. Roles, numbering in a series and designations of material are not."""
     if code == "h":
         return not _MEDIUM.match(text)
-    return "a" <= code <= "t" and code != "i" and code != role_code(field)
+    return len(code) == 1 and "a" <= code <= "t" and code != "i" and code != role_code(field)
 
 
 def names_a_work(field: MarcField) -> bool:
@@ -101,8 +101,8 @@ def without_nonfiling(title: str, indicator: str) -> str:
 @lru_cache(maxsize=4096)
 def entity_of(heading: MarcField) -> Entity:
     """Raises DescriptionError unless the catalogue will be able to build its access point."""
-    if not heading.subfields:
-        raise DescriptionError("The heading is empty.")
+    if not heading.first("a"):
+        raise DescriptionError("The heading has no subfield $a.")
     if max(len(text) for _, text in heading.subfields) > MAX_TEXT:
         raise DescriptionError(f"The heading is longer than {MAX_TEXT:,} characters.")
     entity = _provisional(read_heading(heading, established=False))

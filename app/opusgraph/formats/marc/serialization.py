@@ -26,7 +26,7 @@ class Serialization(ABC):
     """One is made for each file, from its first bytes and the code page that the user named, if any."""
 
     def __init__(self, head: bytes, encoding: str | None = None) -> None:
-        self.encoding = encoding
+        self.encoding = _code_page(encoding) if encoding else None
 
     @abstractmethod
     def cut(self, buffer: bytes, start: int) -> tuple[int, bool]:
@@ -87,6 +87,17 @@ class Serialization(ABC):
             return "utf-8"
         codec = self.encoding or declared
         return "cp1252" if codec == "utf-8" and not raw.isascii() else codec
+
+
+def _code_page(name: str) -> str | None:
+    """MARC-8 and the forms of Unicode are known by their bytes, and need no name."""
+    if re.fullmatch(r"marc.?8|ansel|utf.*", name, re.IGNORECASE):
+        return None
+    try:
+        b"a".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise UnreadableError(f"{name!r} is not a known encoding.", remedy="Name one such as cp1252.") from None
+    return name
 
 
 def is_mostly_utf8(raw: bytes) -> bool:

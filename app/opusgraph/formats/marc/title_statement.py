@@ -13,6 +13,7 @@ from opusgraph.rules.transcription import Transcription
 MAX_PARTS = 8
 
 _CORRECTION = re.compile(r" ?\[(?:sic|!|i\. ?e\.[^\]]*)\]")
+_OLD_SUBTITLE = re.compile(r"(?<=\w); (?=(?:an?|the) )")  # before ISBD, a semicolon led other title information
 # An indicator of 0 before one of these is a slip, where before Los or A it may be meant.
 _NEVER_FILED = ("the ", "an ")
 
@@ -20,6 +21,8 @@ _NEVER_FILED = ("the ", "an ")
 def title_proper(field: MarcField, language: str | None = None) -> tuple[str, list[str]]:
     """The title, and the parallel and alternative titles that came with it."""
     text = _CORRECTION.sub("", plain(field.first("a") or field.first("k"))).rstrip(" /:;=,")
+    if not field.first("b"):
+        text = _OLD_SUBTITLE.split(text)[0]
     if text.count("[") > text.count("]"):
         text = text[1:] if text[0] == "[" else text.rpartition("[")[0]
     elif text[:1] == "[" and text.rstrip(".").endswith("]") and text.count("[") == 1:
