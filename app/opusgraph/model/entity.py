@@ -5,6 +5,8 @@ from typing import Any, ClassVar, Self, dataclass_transform
 
 from opusgraph.model.elements import Element, Value, flag, many, one, sequence
 
+_new, _set = object.__new__, object.__setattr__
+
 
 def _by_type(numbers: str) -> dict[str, str]:
     types = ("Work", "Expression", "Person", "Family", "CorporateBody", "Agent")
@@ -28,6 +30,8 @@ class Entity(Elements):
     collection: ClassVar[str]
     elements: ClassVar[dict[str, Element]]  # by JSON key
     attributes: ClassVar[dict[str, Element]]  # by Python name
+    link_attributes: ClassVar[dict[str, Element]]
+    specific_roles: ClassVar[dict[str, Element]]  # those that are written with a general one
 
     id: str | None = None
     citation: str | None = None
@@ -96,7 +100,7 @@ class Entity(Elements):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.type = cls.__name__
-        cls.elements, cls.attributes = {}, {}
+        cls.elements, cls.attributes, cls.link_attributes, cls.specific_roles = {}, {}, {}, {}
         for base in cls.__mro__[::-1]:
             for name, declared in _declarations(base).items():
                 cls.declare(name, declared)
@@ -105,6 +109,10 @@ class Entity(Elements):
     def declare(cls, name: str, declared: Element) -> None:
         element = declared.bound(name, cls.type)
         cls.elements[element.key] = cls.attributes[name] = element
+        if element.is_link:
+            cls.link_attributes[name] = element
+        if element.general:
+            cls.specific_roles[name] = element
         setattr(cls, name, element.empty)
 
     def __init__(self, **values: Any) -> None:
@@ -115,13 +123,14 @@ class Entity(Elements):
     @classmethod
     def of(cls, values: dict[str, Any]) -> Self:
         """An entity that takes over `values`, by attribute, unchecked. Empty values are kept."""
-        entity = object.__new__(cls)
-        object.__setattr__(entity, "__dict__", values)
+        entity = _new(cls)
+        _set(entity, "__dict__", values)
         return entity
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values. An empty value removes the element."""
-        return self.of({name: value for name, value in (vars(self) | changes).items() if value})
+        values = self.__dict__ | changes
+        return self.of(values if all(values.values()) else {name: value for name, value in values.items() if value})
 
     def get(self, key: str) -> Any:
         """The value of an element, by its JSON key."""
@@ -133,53 +142,54 @@ class Entity(Elements):
         value = getattr(self, element.name)
         return value if element.many else (value,) if value else ()
 
-    def recorded(self) -> Iterator[tuple[Element, Any]]:
+    def recorded(self) -> list[tuple[Element, Any]]:
         attributes = self.attributes
-        return ((attributes[name], value) for name, value in vars(self).items() if name in attributes)
+        return [(attributes[name], value) for name, value in self.__dict__.items() if name in attributes]
 
     @property
     def is_reference(self) -> bool:
-        return len(vars(self)) == 1 and bool(self.id or self.citation)
+        return len(self.__dict__) == 1 and bool(self.id or self.citation)
 
     def reference(self) -> Self:
         return self.of({"id": self.id})
 
     def links(self) -> Iterator[tuple[Element, "Entity"]]:
         """Every related entity, those in variant forms included."""
-        for element, value in self.recorded():
-            if element.is_link and value:
+        links = self.link_attributes
+        for name, value in self.__dict__.items():
+            if name in links and value:
+                element = links[name]
                 for target in value if element.many else (value,):
                     yield element, target
         for form in self.variant_form:
             yield from form.links()
 
     def with_links(self, change: Callable[[Element, "Entity"], "Entity"]) -> Self:
-        """A copy with each related entity changed. Entities that become the same one are kept once."""
-        values = dict(vars(self))
-        for element, value in self.recorded():
-            if not (element.is_link and value):
-                continue
-            if not element.many:
-                values[element.name] = change(element, value)
-            elif len(value) == 1:
-                values[element.name] = (change(element, value[0]),)
-            else:
-                values[element.name] = tuple(dict.fromkeys(change(element, target) for target in value))
+        """The entity with each related entity changed. Entities that become the same one are kept once."""
+        links, changed = self.link_attributes, dict[str, Any]()
+        for name, value in self.__dict__.items():
+            if name in links and value:
+                element = links[name]
+                if not element.many:
+                    changed[name] = change(element, value)
+                elif len(value) == 1:
+                    changed[name] = (change(element, value[0]),)
+                else:
+                    changed[name] = tuple(dict.fromkeys([change(element, target) for target in value]))
         if self.variant_form:
-            values["variant_form"] = tuple(form.with_links(change) for form in self.variant_form)
-        return self.of(values)
+            changed["variant_form"] = tuple(form.with_links(change) for form in self.variant_form)
+        return self.of(self.__dict__ | changed) if changed else self
 
     def with_general_roles(self) -> Self:
-        """A copy in which each composer, author and so on is a creator too."""
-        specific = [element for element, value in self.recorded() if element.general and value]
-        if not specific:
+        """The entity with each composer, author and so on as a creator too."""
+        roles = self.specific_roles
+        if roles.keys().isdisjoint(self.__dict__):
             return self
-        values = dict(vars(self))
-        if len(specific) > 1:
-            specific.sort(key=list(self.attributes.values()).index)
-        for element in specific:
-            named = (*values.get(element.general, ()), *values[element.name])
-            values[element.general] = tuple(dict.fromkeys(named))
+        values = self.__dict__.copy()
+        for name in sorted(roles.keys() & values.keys(), key=list(roles).index):
+            if values[name]:
+                named = (*values.get(roles[name].general, ()), *values[name])
+                values[roles[name].general] = named if len(named) == 1 else tuple(dict.fromkeys(named))
         return self.of(values)
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -72,7 +72,11 @@ class _Reader:
             element = cls.elements.get(key)
             if element is None:
                 _check_ignorable(key, cls, prefix)
-            elif not element.output:
+            elif element.output:
+                continue
+            elif element.value is Value.TEXT and type(given) is str and _is_clean(given):
+                values[element.name] = (given,) if element.many else given
+            else:
                 value = self.element(element, given, cls, prefix + key, depth)
                 # In a variant form an empty value counts: it removes the entity's own.
                 if value or form:
@@ -177,6 +181,12 @@ def _keep_language_names(given: Any, values: dict[str, Any]) -> None:
     names = tuple(dict.fromkeys(LANGUAGES.name(text) for text in typed if text))
     if not set(names) <= {LANGUAGES.names[code] for code in values["language"]}:
         values["language_name"] = names
+
+
+def _is_clean(text: str) -> bool:
+    """Most values are plain ASCII that needs nothing done to it, and this finds them quickly."""
+    is_plain = 0 < len(text) <= MAX_TEXT and text.isascii() and text.isprintable()
+    return is_plain and text[0] != " " != text[-1] and "  " not in text
 
 
 def _text(given: Any, at: str, is_note: bool = False) -> str:

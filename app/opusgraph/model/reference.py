@@ -8,8 +8,8 @@ from opusgraph.model.vocabularies import CONTENT_TYPES, LANGUAGES
 _INTRODUCTION = """# Elements
 
 Every key of a [description](descriptions.md). `make ontology` writes this page from the declarations in
-`app/opusgraph/model`. A key with `[]` takes a list, and one with `[1, 2]` a list whose order matters. `og:` terms are local;
-the others are the RDA Registry's (RDA Steering Committee, CC BY 4.0).
+`app/opusgraph/model`. A key with `[]` takes a list, and one with `[1, 2]` a list whose order matters. `og:` terms are
+local; the others are the RDA Registry's (RDA Steering Committee, CC BY 4.0).
 """
 _HOLDS = {
     Value.DATE: "A date.",

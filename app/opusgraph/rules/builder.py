@@ -25,10 +25,6 @@ HEADING_RELATIONSHIPS = frozenset(
 
 E = TypeVar("E", bound=Entity)
 
-_LINKS = frozenset(
-    {"variant_form", *(name for cls in (Work, Expression) for name, held in cls.attributes.items() if held.is_link)}
-)
-
 
 class Builder:
     """Applies one profile. The entities it is given have their related entities embedded."""
@@ -52,8 +48,7 @@ class Builder:
             return cast(E, recorded_agent(entity))
         if entity.is_reference:
             return entity
-        is_alone = _LINKS.isdisjoint(vars(entity))
-        linked: Entity = entity if is_alone else entity.with_links(self._recorded_link)
+        linked: Entity = entity.with_links(self._recorded_link)
         if isinstance(linked, Work):
             return cast(E, self.family(linked).record_work(linked))
         assert isinstance(linked, Expression)
