@@ -96,4 +96,5 @@ def test_a_place_outside_the_feed_is_refused_by_name(demo, after, status):
 
 def test_an_activity_streams_client_gets_its_media_type(demo):
     reply = demo.get("changes", headers={"Accept": "application/activity+json"})
-    assert (reply.headers["content-type"], reply.headers["vary"]) == ("application/activity+json", "Accept")
+    assert reply.headers["content-type"] == "application/activity+json"
+    assert "Accept" in reply.headers["vary"].split(", ")

@@ -130,7 +130,7 @@ def test_links_lead_to_the_iri_the_other_formats_and_the_context(demo):
     plain = demo.get(iri, headers={"Accept": "application/json"})
     assert plain.links["http://www.w3.org/ns/json-ld#context"]["url"] == f"{demo.base_url}context.jsonld"
     unchanged = demo.get(iri, headers={"If-None-Match": "W/" + demo.get(iri).headers["etag"]})
-    assert (unchanged.status_code, unchanged.headers["vary"]) == (304, "Accept, Accept-Encoding")
+    assert (unchanged.status_code, set(unchanged.headers["vary"].split(", "))) == (304, {"Accept", "Accept-Encoding"})
 
 
 def test_json_ld_processors_load_an_entity_by_its_address(demo):

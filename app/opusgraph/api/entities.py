@@ -1,10 +1,12 @@
 """Reading works, expressions and agents."""
 
 import re
+from collections.abc import Awaitable, Callable
 from typing import Annotated
 
 import orjson
 from fastapi import APIRouter, Query, Request, Response
+from starlette.routing import Route
 
 from opusgraph.api.conditions import conditional
 from opusgraph.api.replies import json_reply
@@ -30,10 +32,7 @@ def cursor(request: Request) -> str | None:
     return after
 
 
-def router_for(collection: str) -> APIRouter:
-    router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
-
-    @router.get("/{id}", name=f"Read one of the {collection}", openapi_extra={"parameters": [_VIEW]})
+def _reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
     async def read(request: Request) -> Response:
         """An entity, in the format that its suffix or the Accept header asks for."""
         # Two indexed reads take less time than handing them to a thread would.
@@ -47,6 +46,20 @@ def router_for(collection: str) -> APIRouter:
         headers["Link"] = links_for(representation, service.base_url, stored.id, data.get("more"))
         body = representation.render(service, stored, data)
         return conditional(request, body, representation.media_type, headers, stored.version)
+
+    return read
+
+
+def direct_routes() -> list[Route]:
+    """The reads once more, to stand before all routers. FastAPI takes longer to reach a route than a read takes."""
+    return [Route(f"/{collection}/{{id}}", _reader(collection)) for collection in COLLECTIONS]
+
+
+def router_for(collection: str) -> APIRouter:
+    router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
+    router.get("/{id}", name=f"Read one of the {collection}", openapi_extra={"parameters": [_VIEW]})(
+        _reader(collection)
+    )
 
     @router.get("", name=f"List the {collection}")
     def list_(request: Request, limit: Annotated[int, Query(ge=1, le=1000)] = 100) -> Response:

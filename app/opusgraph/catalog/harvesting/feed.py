@@ -25,11 +25,13 @@ ACTIVITIES = {
 # A person can become a family, but stays an agent. Only the wider class keeps a full page from changing.
 _CLASSES = {TYPES[name].collection: expand(TYPES[name].rdf_class) for name in ("Work", "Expression", "Agent")}
 
-_CHANGES = """SELECT c.number, e.collection, e.number, c.at, c.label, e.successor,
+# Subqueries, because PostgreSQL would answer a join by reading every entity until it has statistics.
+_CHANGES = """SELECT c.number, (SELECT e.collection FROM entities e WHERE e.number = c.entity), c.entity, c.at, c.label,
+    CASE WHEN c.action = 'merge' THEN (SELECT e.successor FROM entities e WHERE e.number = c.entity) END,
     CASE WHEN c.action <> 'restore' THEN c.action
         WHEN (SELECT p.action FROM changes p WHERE p.entity = c.entity AND p.version = c.version - 1) = 'delete'
         THEN 'undelete' ELSE 'restore' END
-    FROM changes c JOIN entities e ON e.number = c.entity WHERE c.number > ? AND c.number <= ? ORDER BY c.number"""
+    FROM changes c WHERE c.number > ? AND c.number <= ? ORDER BY c.number"""
 
 
 def page_url(base_url: str, after: int) -> str:
