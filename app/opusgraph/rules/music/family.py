@@ -37,7 +37,7 @@ class Music(MusicalVariants):
 
     def shared_addition(self, works: Sequence[Work]) -> tuple[str, ...]:
         """6.28.1.10: the medium for all of them or a descriptive word for all. No medium describes an opera."""
-        described = ("formOfWork",)
+        described: tuple[str, ...] = ("formOfWork",)
         if not any(work.form_of_work for work in works):
             described += ("distinguishingCharacteristic",)
         chosen = {key for work in works for key in work.additions}

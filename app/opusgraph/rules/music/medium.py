@@ -87,7 +87,7 @@ def _essential(terms: list[Term]) -> list[Term]:
 
 
 def in_order(terms: Sequence[Term], profile: Profile) -> list[Term]:
-    """6.15.1.3. A term moves ahead of another only where its place is surely earlier."""
+    """6.15.1.3, 6.15.1.9. A term moves ahead of another only where its place is surely earlier."""
     others = [term for term in terms if term.medium.family not in (*VOCAL, *KEYBOARDS, *_ACCOMPANYING)]
     are_several = sum(term.size + (term.medium.family == "group") for term in others) > 1
     is_unsure = any(term.medium.order is None for term in others)

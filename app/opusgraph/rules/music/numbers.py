@@ -99,4 +99,4 @@ def split_numbers(text: str) -> dict[str, str]:
 
 def _is_index_like(piece: str) -> bool:
     """An abbreviation in capitals before a number, or one letter before a group in roman numerals."""
-    return bool(re.match(rf"(?!N\.|{ROMAN}\b[^.])(?:[A-Z]\w*[A-Z]\.?|(?:[A-Z]\.)+) ?(?:\d|[A-Z]+\b)", piece))
+    return bool(re.match(r"(?!N\.|[IVX]+\b)(?:[A-Z]\w*[A-Z]\.?|(?:[A-Z]\.)+) ?(?:\d|[A-Z]+\b)", piece))

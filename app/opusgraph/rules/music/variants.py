@@ -68,7 +68,7 @@ class MusicalVariants(MusicalExpressions):
         if not unused or used.isdisjoint(NUMBERS):
             return
         kept = tuple(key for key in work.additions if key not in NUMBERS)
-        choices = [(key,) for key in unused]
+        choices: list[tuple[str, ...]] = [(key,) for key in unused]
         if unused == list(NUMBERS[:2]):
             choices.insert(0, NUMBERS[:2])
         for keys in choices:

@@ -1,0 +1,202 @@
+"""A work's elements from a music title in English, German, French, Italian or Spanish (6.14.2.4-6.14.2.6)."""
+
+import re
+from typing import Any
+
+from opusgraph.model import Finding, Work
+from opusgraph.rules import articles
+from opusgraph.rules.music import keys, numbers, types, words
+from opusgraph.rules.music.medium_terms import KEYBOARDS, read_term
+from opusgraph.rules.music.title_medium import read_phrase, split_compound
+from opusgraph.rules.title_steps import Reading, Step
+
+# Longer text is no title of a piece of music, and would be slow to search.
+MAX_LENGTH = 500
+
+_LANGUAGES = ("eng", "ger", "fre", "ita", "spa")
+# Words of these families have other senses, as in Fishing for bass.
+_EVERYDAY = ("voice", "other", "electronic", "group")
+_RANGE = r"\d+[a-z]?(?:[-–]\d+[a-z]?)?(?!\w)"
+_INDEX_NUMBER = rf"(?:Anh\.? ?)?(?:[IVX]+[a-z]?(?:[:/,] ?| )(?:(?:no|Nr)\. ?)?|[A-Z] ?)?{_RANGE}(?::\w+|/\d+\w?)?"
+
+
+def music_title(text: str, language: str | None) -> Reading | None:
+    """None when nothing in the text marks it as music."""
+    if len(text) > MAX_LENGTH:
+        return None
+    return _Title(text, language).reading()
+
+
+class _Title:
+    """Each element that is found leaves a colon in its place, so that the title is what precedes the first."""
+
+    def __init__(self, text: str, language: str | None) -> None:
+        self.text = " ".join(re.split(r" [=/] ", text)[0].split()).replace("’", "'")
+        self.language = language
+        self.elements: dict[str, Any] = {}
+        self.steps: list[Step] = []
+        self.findings: list[Finding] = []
+        # Otherwise No. 5, K 2 and in A are as likely to be something else.
+        self.names_a_type = any(_has_type(word) for word in re.findall(r"[^\W\d]{3,}", self.text))
+
+    def reading(self) -> Reading | None:
+        self.take_opus_number()
+        self.take_thematic_number()
+        self.take_key()
+        self.take_date()
+        self.take_serial_number()
+        self.take_medium()
+        title = self.bare_title()
+        is_marked = self.elements.keys() - {"serial_number", "date_of_work", "title_language"}
+        if not title or not (is_marked or types.is_type_of_composition(title)):
+            return None
+        work = Work(kind="music", preferred_title=self.preferred(title), **self.elements)
+        return Reading(work.replace(), tuple(self.steps), tuple(self.findings))
+
+    def take(self, match: re.Match[str], name: str, value: Any, rule: str) -> None:
+        self.elements[name] = value
+        self.text = f"{self.text[: match.start()].rstrip()} : {self.text[match.end() :].lstrip()}"
+        self.note(rule, f"Recorded the {Work.attributes[name].label}", " : ".join(self.segments()))
+
+    def note(self, rule: str, action: str, text: str) -> None:
+        self.steps.append(Step(rule, action, text))
+
+    def segments(self) -> list[str]:
+        pieces = (re.sub(r"\( *\)|^ *\)|\( *$", "", piece).strip(" ,;-–") for piece in re.split(r" ?: | :", self.text))
+        return [piece for piece in pieces if piece.strip(".")]
+
+    def take_opus_number(self) -> None:
+        within = rf"(?:(?:,? ?{words.either('number')} ?|/){_RANGE})?"
+        opus = rf"(?i)(?<!\w){words.either('opus')} ?(?:posth?\w*\.?(?: ?{_RANGE})?|(?!\d{{4}}){_RANGE}){within}"
+        if match := re.search(opus, self.text):
+            self.take(match, "opus_number", numbers.recorded_opus_number(match[0]), "6.16.1.3.2")
+
+    def take_thematic_number(self) -> None:
+        for match in re.finditer(rf"(?<!\w)(?=(([A-Z][\w.-]{{0,9}}?)\.? ?{_INDEX_NUMBER}))", self.text):
+            is_plain = len(match[2]) > 2 or self.names_a_type or self.elements or match[2] in ("KV", "RV")
+            if is_plain and numbers.indexed(match[1]) and (found := re.search(re.escape(match[1]), self.text)):
+                self.take(found, "thematic_index_number", numbers.recorded_thematic_number(match[1]), "6.16.1.3.3")
+                return
+
+    def take_key(self) -> None:
+        ends = rf"(?= ?[,.:;()]| ?$| (?:{words.either('for', 'with', 'number')})(?![a-z]))"
+        for match in re.finditer(rf"(?i)(?<![\w'-])(?P<lead>(?:in|en) )?{keys.pattern()}{ends}", self.text):
+            has_signs = match["lead"] and (match["accidental"] or match["pitch"].istitle() or len(match["pitch"]) > 1)
+            is_sure = match["mode"] and (self.names_a_type or match["lead"] or "-" in match[0])
+            if match.start() and (is_sure or (has_signs and self.names_a_type)):
+                is_german = self.language == "ger" or (not self.language and " für " in self.text)
+                self.take(match, "key", keys.key_of(match, "ger" if is_german else None), "6.17.1.3")
+                if not match["mode"]:
+                    message = "The title names no mode. Add major or minor if the work is in one."
+                    self.findings.append(Finding("warning", message, "key", "6.17.1.3"))
+                return
+
+    def take_date(self) -> None:
+        if match := re.search(r"(?:\(|[,:] )((?:1[2-9]|20)\d\d)(?:[-/]\d{2,4})?(?:\)|(?= ?[,:]|\.?$))", self.text):
+            self.take(match, "date_of_work", match[1], "6.14.2.4")
+
+    def take_serial_number(self) -> None:
+        if match := re.search(rf"(?i)(?<=[\w,.:] ){words.either('number')} ?{_RANGE}", self.text):
+            self.take(match, "serial_number", numbers.recorded_serial_number(match[0]), "6.16.1.3.1")
+
+    def take_medium(self) -> None:
+        first = _without_number(next(iter(self.segments()), ""))[1]
+        # In Trio avec piano the medium is more than the words after the preposition.
+        start = self.text.find(first) + len(first) if split_compound(first) else 0
+        for match in re.compile(rf"(?i)(?<=\S) +({words.either('for', 'with')}) (?=([^:]+))").finditer(
+            self.text, start
+        ):
+            before = _without_epithet(_without_number(self.text[: match.start()].partition(" :")[0])[1])
+            follows_type = bool(types.all_named(before) or split_compound(before))
+            is_for = bool(words.find("for", match[1]))
+            is_music = is_for and (follows_type or bool(self.elements))
+            terms = read_phrase(match[2], is_music) if is_for or follows_type else ()
+            if not (is_music or follows_type) and all(read_term(t).medium.family in _EVERYDAY for t in terms):
+                continue
+            if terms and (phrase := re.compile("[^:]+").match(self.text, match.start())):
+                self.take(phrase, "medium_of_performance", terms, "6.15.1.3")
+                return
+
+    def bare_title(self) -> str:
+        """6.14.2.4: without article, number, epithet or a medium that is part of a compound."""
+        whole = next(iter(self.segments()), "").removesuffix(".")
+        title = self.without_article(whole)
+        number, counted = _without_number(title)
+        for candidate in dict.fromkeys((counted, _without_epithet(counted))):
+            trailing = re.fullmatch(rf"(.+) ({numbers.ROMAN}|\d{{1,3}})", candidate)
+            name = trailing[1] if trailing else candidate
+            name, medium = split_compound(name) or (name, ())
+            if types.all_named(name):
+                self.record_compound(trailing[2] if trailing else number, medium, name)
+                return articles.capitalized(name)
+        if number is not None:
+            message = "The title begins with a number. Omit it unless it is an integral part of the title."
+            self.findings.append(Finding("warning", message, "preferredTitle", "6.14.2.4"))
+        self.elements["title_language"] = self.language
+        return whole
+
+    def without_article(self, title: str) -> str:
+        languages = (self.language,) if self.language else _LANGUAGES
+        found = (articles.without_article(title, code) for code in languages if articles.article_length(title, code))
+        return next(found, title)
+
+    def record_compound(self, number: str | None, medium: tuple[str, ...], name: str) -> None:
+        if number:
+            self.elements.setdefault("serial_number", numbers.recorded_serial_number(number))
+            self.note("6.16.1.3.1", "Recorded the serial number", name)
+        elif number is not None:
+            self.note("6.14.2.4", "Omitted the number of pieces", name)
+        stated = self.elements.get("medium_of_performance", ())
+        if not medium or (stated and (len(stated) > 1 or read_term(medium[0]).medium.family == "group")):
+            return
+        self.elements["medium_of_performance"] = tuple(dict.fromkeys((*medium, *stated)))
+        self.note("6.15.1.3", "Recorded the medium of performance", name)
+        if not stated:
+            self.complete_medium(medium, name)
+
+    def complete_medium(self, medium: tuple[str, ...], title: str) -> None:
+        """A violin concerto has an orchestra. Whether a violin sonata has a piano, the title does not say."""
+        name, family = types.named(title), read_term(medium[0]).medium.family
+        if name and name.type.implies == "song":
+            self.elements["medium_of_performance"] = ("voice", *medium)
+        if not name or family in ("group", "ensemble"):
+            return
+        if name.type.singular == "Concerto":
+            self.elements["medium_of_performance"] = (*medium, "orchestra")
+            message = "An orchestra is presumed. Change it if the accompaniment is another, such as string orchestra."
+        elif name.type.performers or (name.type.singular.startswith("Sonat") and family not in KEYBOARDS):
+            message = "The title may name only the leading instrument. Record any others."
+        else:
+            return
+        self.findings.append(Finding("warning", message, "mediumOfPerformance", "6.15.1.3"))
+
+    def preferred(self, title: str) -> str:
+        """6.14.2.5, 6.14.2.6."""
+        if not (name := types.named(title)):
+            self.note("6.14.2.4", "Kept the rest as the title", title)
+            return title
+        rule = "6.14.2.6" if name.type.performers == 2 else "6.14.2.5"
+        self.note(rule, "Took the accepted name of the type of composition", name.type.plural)
+        if not (name.is_plural or "serial_number" in self.elements):
+            message = f"Record {name.type.singular} instead if the composer wrote only one."
+            self.findings.append(Finding("warning", message, "preferredTitle", "6.14.2.5"))
+        return name.type.plural
+
+
+def _has_type(word: str) -> bool:
+    return bool(types.named(word) or split_compound(word))
+
+
+def _without_epithet(title: str) -> str:
+    """Concertant is one, by LC's music decision 25.28."""
+    return re.sub(rf"(?i)^{words.either('epithet')} | (?:{words.either('epithet')}|concertant(?:i|e?s?))$", "", title)
+
+
+def _without_number(title: str) -> tuple[str | None, str]:
+    """The leading number, which is empty if it only counts the pieces, and the rest."""
+    first, _, rest = title.strip(" ,:").partition(" ")
+    if rest and (words.find("ordinal", first) or re.fullmatch(rf"\d+{numbers.ORDINAL_ENDING}", first)):
+        return first, rest
+    if rest and (words.find("cardinal", first) or re.fullmatch(rf"\d{{1,3}}|{numbers.ROMAN}", first)):
+        return "", rest
+    return None, title.strip(" ,:")
