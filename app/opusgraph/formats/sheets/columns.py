@@ -1,0 +1,60 @@
+"""What a column's header means."""
+
+import unicodedata
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from opusgraph.model import TYPES, Expression, Work
+from opusgraph.model.vocabularies import nearest
+from opusgraph.resources import DATA, read_table
+
+HEADER_WITHIN = 50  # rows
+
+_NAMING = {"preferredTitle", "preferredName", "work", "establishedAccessPoint"}
+
+
+class Column(NamedTuple):
+    header: str
+    key: str = ""  # empty if the header is not known
+    scope: str = ""  # "work" or "expression", where the header says which
+
+
+def _loosely(header: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", header.casefold()) if letter.isalnum())
+
+
+@cache
+def _meanings() -> dict[str, str]:
+    elements = [element for cls in reversed(TYPES.values()) for element in cls.elements.values()]
+    names = {element.label: element.key for element in elements} | {element.key: element.key for element in elements}
+    for scope, cls in (("work", Work), ("expression", Expression)):
+        for element in cls.elements.values():
+            for name in (element.key, element.label):
+                names.setdefault(f"{scope} {name}", f"{scope}.{element.key}")
+    rows = read_table(DATA / "formats" / "columns.tsv")
+    names |= {header: row["key"] for row in rows for header in row["headers"].split("|")}
+    return {_loosely(name): key for name, key in names.items()}
+
+
+@lru_cache(maxsize=4096)
+def column_for(header: str) -> Column:
+    """Also in the plural, numbered ("Author 2"), or with a remark in brackets."""
+    bare = _loosely(header[:100].partition("(")[0]).rstrip("0123456789")
+    meanings = _meanings()
+    meaning = meanings.get(_loosely(header[:100])) or meanings.get(bare) or meanings.get(bare.removesuffix("s"), "")
+    scope, _, key = meaning.rpartition(".")
+    return Column(header, key, scope)
+
+
+def header_score(cells: Sequence[str]) -> int:
+    """How much a row looks like the header. It must have a column that names the entity."""
+    keys = {column_for(cell).key for cell in cells if cell} - {""}
+    return 2 * len(keys) + ("preferredTitle" in keys) if keys & _NAMING else 0
+
+
+@lru_cache(maxsize=4096)
+def unknown_column(header: str) -> str:
+    guess = nearest(_loosely(header), _meanings())
+    advice = f" Did you mean {_meanings()[guess]!r}?" if guess else ""
+    return f"The column {header!r} is not known, and was left out.{advice}"

@@ -1,0 +1,89 @@
+"""Spreadsheets, row by row."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from opusgraph.errors import OpusgraphError, UnreadableError
+from opusgraph.formats.decoding import mended, raw_bytes
+from opusgraph.formats.own import entity_from
+from opusgraph.formats.record import Record
+from opusgraph.formats.sheets.cells import unguarded
+from opusgraph.formats.sheets.columns import HEADER_WITHIN, Column, column_for, unknown_column
+from opusgraph.formats.sheets.grids import Grid, Row, grids, with_header
+from opusgraph.formats.sheets.rows import description_in
+
+
+def read_sheets(head: bytes, content: BinaryIO, base_url: str, encoding: str | None) -> Iterator[Record]:
+    passed_over: list[Record] = []
+    is_found = False
+    for grid in grids(head, content, encoding):
+        header, rows = with_header(grid.rows)
+        if header:
+            is_found = True
+            yield from _Sheet(grid, header, base_url).records(rows)
+        elif any(any(row.cells) for row in rows):
+            warning = "The sheet has no column headed Title, and was left out."
+            passed_over.append(Record(f"sheet {grid.name!r}", warnings=(warning,), skipped="sheet without a header"))
+    if not is_found:
+        raise UnreadableError(
+            f"The file is not JSON, MARC or RDF, and as a spreadsheet it has no header in its first {HEADER_WITHIN} rows.",
+            remedy="Head one column Title.",
+        )
+    yield from passed_over
+
+
+class _Sheet:
+    def __init__(self, grid: Grid, header: Row, base_url: str) -> None:
+        self.grid, self.header, self.base_url = grid, header, base_url
+        self.columns = [column_for(_legible(cell.strip())) for cell in header.cells]
+        self.reported: set[str] = set()
+
+    def records(self, rows: Iterator[Row]) -> Iterator[Record]:
+        for row in rows:
+            if row.number <= self.header.number or row.cells == self.header.cells:
+                continue
+            if row.fault or any(cell.strip(" \t\xa0\x1a") for cell in row.cells):
+                yield self._record(row)
+
+    def _record(self, row: Row) -> Record:
+        position, line = self.grid.position(row.number), io.StringIO()
+        csv.writer(line, delimiter=self.grid.separator).writerow(row.cells)
+        raw = raw_bytes(line.getvalue())
+        warnings: list[str] = []
+        try:
+            if row.fault:
+                raise UnreadableError(row.fault)
+            entity = entity_from(description_in(list(self._filled(row, warnings)), warnings), self.base_url)
+        except OpusgraphError as error:
+            error.field = self._header_of(error.field)
+            return Record(position, error=str(error), raw=raw)
+        # What holds for a whole column is said once.
+        unsaid = [warning for warning in dict.fromkeys(warnings) if warning not in self.reported]
+        self.reported.update(warning for warning in unsaid if warning.startswith("The column"))
+        return Record(position, (entity,), tuple(unsaid), raw=raw)
+
+    def _filled(self, row: Row, warnings: list[str]) -> Iterator[tuple[Column, str]]:
+        for n, cell in enumerate(row.cells):
+            if not (text := cell.strip()):
+                continue
+            if n >= len(self.columns) and not self.grid.name:
+                message = f"The row has more cells than the header: {_legible(text)[:40]!r} is in no column."
+                raise UnreadableError(message, remedy=f"Quote any cell that holds {self.grid.separator!r}.")
+            column = self.columns[n] if n < len(self.columns) else Column("")
+            if column.key:
+                yield column, unguarded(mended(text, warnings))
+            elif column.header:
+                warnings.append(unknown_column(column.header))
+            else:
+                warnings.append(f"The column at place {n + 1} has no header, and was left out.")
+
+    def _header_of(self, field: str | None) -> str | None:
+        key = (field or "").rpartition(".")[2].partition("[")[0]
+        return next((column.header for column in self.columns if key and column.key == key), field)
+
+
+def _legible(text: str) -> str:
+    return re.sub("[\udc80-\udcff]", lambda stray: raw_bytes(stray[0]).decode("cp1252", "replace"), text)

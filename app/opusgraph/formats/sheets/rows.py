@@ -1,0 +1,134 @@
+"""The description in one row."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from opusgraph.errors import DescriptionError
+from opusgraph.formats.own import own_base
+from opusgraph.formats.sheets.cells import values_in
+from opusgraph.formats.sheets.columns import Column
+from opusgraph.model import TYPES, Agent, Entity, Expression, Work, from_json
+from opusgraph.model.ids import LOCAL_ID, is_iri
+from opusgraph.model.work import KINDS
+from opusgraph.resources import DATA, read_table
+
+Filled = Sequence[tuple[Column, str]]
+Description = dict[str, Any]
+
+_TYPES = {name.casefold(): cls for name, cls in TYPES.items()}
+
+
+def description_in(filled: Filled, warnings: list[str]) -> Description:
+    said = {column.key: cell for column, cell in filled}
+    elements = [(column, cell) for column, cell in filled if column.key not in ("id", "type")]
+    cls = _TYPES.get(said.get("type", "").casefold().replace(" ", ""))
+    if "type" in said and not cls:
+        # "Type" is also what people call a kind or a form of work.
+        elements.append((Column("Type", "kind" if KINDS.find(said["type"]) else "formOfWork"), said["type"]))
+    given_id = said.get("id", "")
+    if given_id and not _is_link(given_id):
+        elements.append((Column("ID", "identifier"), given_id))
+    data = _described(cls or _type_of(elements), elements, warnings)
+    if _is_link(given_id):
+        data["id"] = given_id
+    if own_base(given_id, data.get("identifier", ())) is None and data["type"] in ("Work", "Expression"):
+        _complete(data, warnings)
+    return data
+
+
+def _is_link(value: Any) -> bool:
+    return not isinstance(value, str) or bool(LOCAL_ID.fullmatch(value)) or is_iri(value)
+
+
+def _type_of(filled: Filled) -> type[Entity]:
+    keys = {column.key for column, _ in filled}
+    if "preferredName" in keys and not keys & {"preferredTitle", "work"}:
+        if not keys & Work.elements.keys() - Agent.elements.keys():
+            return type(from_json(dict.fromkeys(keys), expected=Agent))
+        raise DescriptionError("The row has a name but no title.", remedy="Head the title's column Title.")
+    of_expression = keys & Expression.elements.keys() - Work.elements.keys() - {"work"}
+    return Expression if of_expression or any(_is_of_expression(*each) for each in filled) else Work
+
+
+def _is_of_expression(column: Column, cell: str) -> bool:
+    return column.scope == "expression" or (column.key == "work" and _is_link(_linked(cell)))
+
+
+def _linked(cell: str) -> Any:
+    return next(iter(values_in(cell, Expression.elements["work"])), "")
+
+
+def _described(cls: type[Entity], filled: Filled, warnings: list[str]) -> Description:
+    """An expression's row describes its work too, unless it links to one."""
+    data: Description = {"type": cls.type}
+    work: Description = {"type": "Work"}
+    has_work = cls is Expression and not any(col.key == "work" and _is_link(_linked(cell)) for col, cell in filled)
+    for column, cell in filled:
+        key = _key_for(cls, column, cell)
+        is_own = column.scope == "expression" or (not column.scope and key in _common())
+        target = work if has_work and key in Work.elements and not is_own else data
+        element = TYPES[target["type"]].elements.get(key)
+        if not element:
+            warnings.append(f"{column.header!r} does not apply to this {cls.type}, and was left out.")
+        elif not element.output:
+            values = target.setdefault(key, [])
+            values += [value for value in values_in(cell, element) if element.many or value not in values]
+    return data | {"work": [work]} if has_work else data
+
+
+@cache
+def _common() -> set[str]:
+    """Identifiers, notes and the like, which every entity has. They belong to the row's own."""
+    return {element.key for element in Work.elements.values() if hasattr(Entity, element.name)}
+
+
+def _key_for(cls: type[Entity], column: Column, cell: str) -> str:
+    if column.key == "work" and not _is_link(_linked(cell)):
+        return "preferredTitle"
+    if column.key == "preferredTitle" and issubclass(cls, Agent):
+        return "title"
+    if column.key == "preferredName" and not issubclass(cls, Agent):
+        return "creator"
+    return "originalLanguage" if column.key == "language" and cls is Work else column.key
+
+
+def _complete(data: Description, warnings: list[str]) -> None:
+    linked = next(iter(data.get("work", ())), data)
+    work = linked if isinstance(linked, dict) else {}
+    if work.get("type") == "Work":
+        if (
+            "preferredTitle" not in work
+            and not work.keys() - {"type", *_common()}
+            and "establishedAccessPoint" not in work
+        ):
+            raise DescriptionError("The row has no title.", field="preferredTitle")
+        if "kind" not in work and (kind := _implied("kind", work, "")):
+            work["kind"] = [kind]
+        if "partOf" in work:
+            work["partOf"] = [whole if _is_link(whole) else _whole(whole, work) for whole in work["partOf"]]
+    if data["type"] == "Expression" and "contentType" not in data:
+        kinds = [KINDS.find(str(kind)) for kind in work.get("kind") or ()]
+        data["contentType"] = _implied("contentType", data, kinds[0] if kinds else "")
+        warnings.append(f"No content type is given, so it was taken to be {data['contentType']}.")
+
+
+@cache
+def _implications() -> list[dict[str, str]]:
+    return read_table(DATA / "formats" / "implied.tsv")
+
+
+def _implied(key: str, data: Description, kind: str | None) -> str:
+    for row in _implications():
+        if row["key"] == key and row["kind"] in ("", kind) and (not row["if"] or data.keys() & row["if"].split()):
+            return row["value"]
+    return ""
+
+
+def _whole(title: str, part: Description) -> Description:
+    """A whole that is named by its title is by the creators of the part, and of its kind."""
+    creators = [key for key in part if key == "creator" or (key in Work.elements and Work.elements[key].general)]
+    for name in (name for key in creators for name in part[key] if isinstance(name, str)):
+        title = title.removeprefix(f"{name.rstrip('.')}. ")
+    shared = {key: part[key] for key in (*creators, "kind") if key in part}
+    return {"type": "Work", "preferredTitle": title, **shared}
