@@ -76,6 +76,13 @@ def test_typed_values_are_recorded_in_one_form(key, typed, recorded):
         ("Trios", "violin, sheng, flute", "violin, sheng, flute", None),
         ("Motets", "organ, soprano, mixed chorus", "mixed voices, organ", None),
         ("Motets", "continuo, bass voice", "bass voice, continuo", None),
+        (
+            "Quintets",
+            "tuba, 2 trumpets, horn, trombone",
+            "trumpets, horn, trombone, tuba",
+            "trumpets (2), horn, trombone, tuba",
+        ),
+        ("Songs", "voices (3-6)", "voices (3-6)", None),
         ("Masses", "5 voices", "voices (5)", None),
         ("Songs", "voice, guitar", "guitar accompaniment", None),
         ("Songs", "orchestra acc.", "orchestra accompaniment", None),

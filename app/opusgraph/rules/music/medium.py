@@ -12,6 +12,7 @@ _ACCOMPANYING = ("ensemble", "continuo", "electronic", "none")
 _LEADING_KEYBOARD = (10, 10)
 _ANYWHERE = (20, 79)
 _BEFORE_BASSOON = 29
+_BESIDE_TRUMPET = (40, 41)
 
 
 def statement(medium: Sequence[str], title: str | None, profile: Profile, in_full: bool = False) -> tuple[str, ...]:
@@ -23,7 +24,7 @@ def statement(medium: Sequence[str], title: str | None, profile: Profile, in_ful
     if is_implied(terms, implied):
         return ()
     accompanies = any(term.accompanies for term in terms)
-    if implied == "song" and "chorus" not in _families(terms):
+    if implied == "song" and "chorus" not in _families(terms) and not _is_count(terms):
         accompanies = accompanies or ("voice" in _families(terms) and "none" not in _families(terms))
         terms = [term for term in terms if term.medium.family != "voice"]
     terms = in_order([term._replace(accompanies=False) for term in terms], profile)
@@ -40,12 +41,17 @@ def _families(terms: Sequence[Term]) -> set[str]:
     return {term.medium.family for term in terms}
 
 
+def _is_count(terms: Sequence[Term]) -> bool:
+    return len(terms) == 1 and terms[0].medium.term == "voice" and bool(terms[0].parts)
+
+
 def is_implied(terms: Sequence[Term], implied: str) -> bool:
     """6.28.1.9, exception a."""
+    # A bare number of voices is recorded only to tell such works apart (6.15.1.13.4).
+    if _is_count(terms):
+        return False
     if implied == "voices":
-        # A bare number of voices is recorded only to tell such works apart (6.15.1.13.4).
-        is_count = len(terms) == 1 and terms[0].medium.term == "voice" and terms[0].parts
-        return not is_count and not _families(terms).isdisjoint(VOCAL)
+        return not _families(terms).isdisjoint(VOCAL)
     if implied == "song":
         others = [term for term in terms if term.medium.family != "voice"]
         is_sung = len(others) < len(terms) or any(term.accompanies for term in terms)
@@ -93,12 +99,16 @@ def in_order(terms: Sequence[Term], profile: Profile) -> list[Term]:
     is_unsure = any(term.medium.order is None for term in others)
     # A lone horn sits among the woodwinds, as in the wind quintet of 6.15.1.5.
     has_lone_horn = [term.text() for term in others if term.medium.family == "brass"] == ["horn"]
+    # Scores for brass alone put the trumpets above the horns as often as below.
+    is_brass_ensemble = _families(terms) == {"brass"}
 
     def place(term: Term) -> tuple[int, int]:
         if term.medium.family in KEYBOARDS and are_several:
             return _LEADING_KEYBOARD
         if not term.medium.order or (is_unsure and term in others):
             return _ANYWHERE
+        if is_brass_ensemble and term.medium.term == "horn":
+            return _BESIDE_TRUMPET
         if has_lone_horn and term.medium.term == "horn":
             return _BEFORE_BASSOON, _BEFORE_BASSOON if profile.horn_before_bassoon else term.medium.order[1]
         return term.medium.order

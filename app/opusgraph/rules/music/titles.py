@@ -37,7 +37,9 @@ class _Title:
         self.steps: list[Step] = []
         self.findings: list[Finding] = []
         # Otherwise No. 5, K 2 and in A are as likely to be something else.
-        self.names_a_type = any(_has_type(word) for word in re.findall(r"[^\W\d]{3,}", self.text))
+        self.names_a_type = any(
+            _has_type(word) for word in re.findall(r"[^\W\d]{3,}", self.text.partition(" : ")[0])[:4]
+        )
 
     def reading(self) -> Reading | None:
         self.take_opus_number()
@@ -72,8 +74,8 @@ class _Title:
             self.take(match, "opus_number", numbers.recorded_opus_number(match[0]), "6.16.1.3.2")
 
     def take_thematic_number(self) -> None:
-        for match in re.finditer(rf"(?<!\w)(?=(([A-Z][\w.-]{{0,9}}?)\.? ?{_INDEX_NUMBER}))", self.text):
-            is_plain = len(match[2]) > 2 or self.names_a_type or self.elements or match[2] in ("KV", "RV")
+        for match in re.finditer(rf"(?<![\w.])(?=(([A-Z][\w.-]{{0,9}}?)\.? ?{_INDEX_NUMBER}))", self.text):
+            is_plain = self.names_a_type or self.elements or match[2].endswith(("V", "WoO", "Hob"))
             if is_plain and numbers.indexed(match[1]) and (found := re.search(re.escape(match[1]), self.text)):
                 self.take(found, "thematic_index_number", numbers.recorded_thematic_number(match[1]), "6.16.1.3.3")
                 return
