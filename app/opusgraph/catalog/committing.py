@@ -8,7 +8,7 @@ from typing import NamedTuple
 import orjson
 
 from opusgraph.catalog.finding.indexing import write_entries
-from opusgraph.catalog.keys import identifier_keys
+from opusgraph.catalog.keys import bare_number_keys, identifier_keys
 from opusgraph.catalog.ledger import Action, Heading, Ledger, State, Stored
 from opusgraph.model import Entity, to_json
 from opusgraph.model.ids import is_local, number_of
@@ -104,7 +104,7 @@ def _links(entity_id: str, entity: Entity) -> list[tuple[object, ...]]:
 
 def _identifiers(entity_id: str, entity: Entity) -> list[tuple[object, ...]]:
     number = number_of(entity_id)
-    return [(key, number) for key in identifier_keys(entity)]
+    return [(key, number) for key in identifier_keys(entity) | bare_number_keys(entity)]
 
 
 def _write_counts(ledger: Ledger, writes: Sequence[Write]) -> None:

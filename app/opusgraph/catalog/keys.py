@@ -10,6 +10,11 @@ MAX_KEY = 400  # characters; an index entry in PostgreSQL must stay under 2,700 
 _NUMBER = re.compile(r"[0-9]+")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _LCCN = re.compile(r"([a-z]{0,3})(\d{2}|\d{4})-(\d{1,6})")
+_LCCN_WITHIN = re.compile(
+    r"(?:\(dlc\)|info:lccn/|https?://(?:lccn\.loc\.gov|id\.loc\.gov/authorities/names)/)?"
+    r"([a-z]{0,3}[0-9-]{4,11})(?:/.*|\.html)?"
+)
+_CONTROL_NUMBER = re.compile(r"(\([^()]{1,50}\))? *(?:(?:ocm|ocn|on)0*(?=\d))?(.+)")
 _SCHEME = re.compile(r"[^\d:]{1,60}: ?(?=\S)|(?:ISWC|ISSN|ISRC|ISNI|LCCN) ", re.I)
 
 
@@ -68,6 +73,22 @@ def identifier_key(identifier: str) -> str:
 
 def identifier_keys(entity: Entity) -> set[str]:
     return set(map(identifier_key, (*entity.identifier, *entity.same_as, *entity.source_record)))
+
+
+def bare_number_keys(entity: Entity) -> set[str]:
+    """Source records' numbers without their agencies. They are filed apart: two agencies may use one number."""
+    numbers = filter(None, map(_CONTROL_NUMBER.fullmatch, entity.source_record))
+    return {f"(){identifier_key(number[2])}" for number in numbers if number[1]}
+
+
+def sought_keys(identifier: str) -> list[str]:
+    """The keys under which an identifier that someone asks for may be filed, the most exact first."""
+    keys = [identifier_key(identifier)]
+    if lccn := _LCCN_WITHIN.fullmatch("".join(identifier.lower().split())):
+        keys.append(identifier_key(lccn[1]))
+    if number := _CONTROL_NUMBER.fullmatch(identifier.strip()):
+        keys.append(identifier_key(number[1] + number[2]) if number[1] else f"(){identifier_key(number[2])}")
+    return list(dict.fromkeys(keys))
 
 
 def lccns(entity: Entity) -> set[str]:

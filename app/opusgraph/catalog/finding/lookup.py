@@ -3,7 +3,7 @@
 import unicodedata
 from typing import Any, Literal, NamedTuple
 
-from opusgraph.catalog.keys import filing_key, identifier_key
+from opusgraph.catalog.keys import filing_key, sought_keys
 from opusgraph.catalog.ledger import Ledger, Summary
 from opusgraph.model.ids import LOCAL_ID, make_id, number_of, relative
 
@@ -77,7 +77,7 @@ def look_up_identifier(ledger: Ledger, identifier: str, base_url: str = "") -> l
         if LOCAL_ID.fullmatch(entity_id) and (stored := ledger.find(entity_id)):
             stored = ledger.survivor(stored)
             return [Summary(stored.id, stored.type, stored.label)] if stored.state == "live" else []
-    return ledger.identified(identifier_key(identifier))[:MAX_HOLDERS]
+    return next(filter(None, map(ledger.identified, sought_keys(identifier))), [])[:MAX_HOLDERS]
 
 
 def _claim(hit: Hit, heading: str) -> tuple[bool, int]:
