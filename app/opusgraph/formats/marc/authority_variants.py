@@ -1,0 +1,77 @@
+"""The see references of an authority record (4XX, 880). Each comes back from the rules exactly as it was."""
+
+from typing import TypeVar
+
+from opusgraph.formats.marc.fields import MarcField, MarcRecord
+from opusgraph.formats.marc.headings.qualifiers import split_qualifier
+from opusgraph.formats.marc.headings.words import bare, practice
+from opusgraph.model import Agent, Entity, Expression, Field, Work
+from opusgraph.model.reading import MAX_TEXT, clean_text
+from opusgraph.rules.access_point import AccessPoint
+from opusgraph.rules.names import agent_access_point
+
+E = TypeVar("E", bound=Entity)
+
+_TAGS = ("00", "10", "11", "30", "51")
+_CODES = frozenset("abcdefghjklmnopqrstvxyz")
+_DIGITS = frozenset("0123456789")
+
+
+def with_variants(entity: E, heading: Field, record: MarcRecord, warnings: list[str]) -> E:
+    found: dict[str, list[str]] = {}
+    for field in record.fields:
+        if field.tag[0] != "4" and (field.tag != "880" or field.first("6")[:1] not in ("1", "4")):
+            continue
+        tag = field.first("6")[:3] if field.tag == "880" else field.tag
+        variant = _variant(field, tag)
+        if not variant or len(line := str(variant)) > MAX_TEXT:
+            warnings.append(f"Field {field.tag} was left out: it is empty, too long, or no name or title.")
+        elif plain := _plain(entity, heading, variant):
+            found.setdefault("variant_name" if isinstance(entity, Agent) else "variant_title", []).append(plain)
+        else:
+            found.setdefault("variant_field", []).append(line)
+    return entity.of(vars(entity) | {name: tuple(dict.fromkeys(texts)) for name, texts in found.items()})
+
+
+def _variant(field: MarcField, tag: str) -> Field | None:
+    texts = [(code, clean_text(text)) for code, text in field.subfields if code in _CODES]
+    subfields = tuple([pair for pair in texts if pair[1]])
+    if not subfields or tag[1:] not in _TAGS:
+        return None
+    if tag[1:] == "30":
+        return Field("430", " ", field.ind2 if field.ind2 in _DIGITS else "0", subfields)
+    if tag[1:] == "51":
+        return Field("410", "1", " ", subfields)
+    return Field(f"4{tag[1:]}", field.ind1 if field.ind1 in _DIGITS else " ", " ", subfields)
+
+
+def _plain(entity: Entity, heading: Field, variant: Field) -> str | None:
+    """The name or title from which the rules build just this variant, if there is one."""
+    if variant.tag[1:] != heading.tag[1:]:
+        return None
+    if isinstance(entity, Agent):
+        return _name(entity, heading, variant)
+    texts = [text for code, text in variant.subfields if code in ("ap" if variant.tag == "430" else "tp")]
+    if not texts or (heading.tag != "130" and variant.subfields[0] != heading.subfields[0]):
+        return None
+    title = bare(texts[-1])
+    if isinstance(entity, Work):
+        if entity.kind in ("treaty", "scripture"):  # a title gives these several variants
+            return None
+        title = split_qualifier(title)[0] if entity.additions else title
+        built = [practice().family(entity).with_variant_title(entity, title)]
+    else:
+        assert isinstance(entity, Expression) and entity.work
+        family, current = practice().family(entity), AccessPoint.from_field(heading, "", False)
+        built = list(family.expression_variants(entity.replace(variant_title=(title,)), entity.work, current))
+    return title if any(each.marc[1:] == variant[1:] for each in built) else None
+
+
+def _name(agent: Agent, heading: Field, variant: Field) -> str | None:
+    if variant.subfields[0][0] != "a" or len(variant.subfields) > len(heading.subfields):
+        return None
+    name = variant.subfields[0][1].removesuffix(",")
+    if agent.designation and agent.type != "Person":
+        name = split_qualifier(name)[0]
+    values = vars(agent) | {"preferred_name": name, "name_order": None, "fuller_form": None, "subordinate_unit": ()}
+    return name if name and agent_access_point(agent.of(values), practice().profile).marc[1:] == variant[1:] else None
