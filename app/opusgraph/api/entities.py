@@ -7,6 +7,7 @@ from typing import Annotated
 import orjson
 from fastapi import APIRouter, Query, Request, Response
 from starlette.routing import Route
+from starlette.types import Receive, Scope, Send
 
 from opusgraph.api.conditions import conditional
 from opusgraph.api.replies import json_reply
@@ -50,9 +51,15 @@ def _reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
     return read
 
 
-def direct_routes() -> list[Route]:
-    """The reads once more, to stand before all routers. FastAPI takes longer to reach a route than a read takes."""
-    return [Route(f"/{collection}/{{id}}", _reader(collection)) for collection in COLLECTIONS]
+class DirectRead(Route):
+    """A read once more, to stand before all routers. FastAPI takes longer to reach a route than a read takes."""
+
+    def __init__(self, collection: str) -> None:
+        super().__init__(f"/{collection}/{{id}}", _reader(collection))
+
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        scope["route"] = self  # for the metrics
+        await super().handle(scope, receive, send)
 
 
 def router_for(collection: str) -> APIRouter:
