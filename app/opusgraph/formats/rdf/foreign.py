@@ -7,11 +7,12 @@ from typing import Any
 from opusgraph.errors import DescriptionError
 from opusgraph.formats.rdf.headings import split_heading
 from opusgraph.formats.rdf.statements import Statement, Statements
-from opusgraph.model import TYPES, Agent, Element, Entity, Expression, Value, Work, from_json
+from opusgraph.model import TYPES, Agent, Element, Entity, Expression, Value, Work, from_json, to_json
 from opusgraph.model.ids import is_iri
 from opusgraph.model.reading import TARGETS, clean_text
 from opusgraph.model.vocabularies import CONTENT_TYPES, LANGUAGES
-from opusgraph.namespaces import PREFIXES, expand
+from opusgraph.namespaces import PREFIXES
+from opusgraph.rules.name_parsing import agent_from_heading
 
 Description = dict[str, Any]
 
@@ -21,7 +22,11 @@ MAX_EMBEDDED = 5_000
 _APPELLATIONS = ("preferredName", "preferredTitle", "authorizedAccessPoint", "accessPoint", "name", "title", "label")
 _IN_WORDS = re.compile("text|spoken")
 _MUSICAL = {"composer", "opusNumber", "thematicIndexNumber", "mediumOfPerformance", "key"}
-_FIRST, _REST = expand("rdf:first"), expand("rdf:rest")
+# Where the further values of an element that takes one go.
+_OVERFLOW = {"formOfWork": "genre", "preferredTitle": "variantTitle", "preferredName": "variantName"}
+_IN_CONFERENCE_NAME = ("conferenceNumber", "conferenceDate", "conferencePlace")
+# Before the Registry had properties for access points, they were recorded as identifiers.
+_HEADING = re.compile(r"[^\W\d][^:/]*[,.] .*[^\W\d]{2}.*")
 
 
 def modelled(class_name: str) -> type[Entity] | None:
@@ -49,10 +54,12 @@ class Describer:
         for key in sorted(said.keys() & cls.elements.keys()):
             element = cls.elements[key]
             if not element.output and (values := self._values(cls, element, said[key])):
-                data[key] = values
+                self._record(data, element, values)
         if is_iri(node[1:-1]):
             data["sameAs"] = [node[1:-1], *data.get("sameAs", ())]
         texts = {key: self._texts(said[key]) for key in (*_APPELLATIONS, "variantAccessPoint")}
+        if not any(texts[key] for key in _APPELLATIONS):
+            texts["accessPoint"] = [text for text in self._texts(said["identifier"]) if _HEADING.fullmatch(text)]
         if texts["authorizedAccessPoint"]:
             data.setdefault("establishedAccessPoint", texts["authorizedAccessPoint"][:1])
         complete = self._work if cls is Work else self._expression if cls is Expression else self._agent
@@ -65,7 +72,7 @@ class Describer:
             self.warnings.append(message)
 
     def _texts(self, statements: list[Statement]) -> list[str]:
-        return sorted({clean_text(text) for each in statements if (text := self._text(each))} - {""})
+        return sorted({clean_text(text).rstrip(" ,") for each in statements if (text := self._text(each))} - {""})
 
     def _text(self, statement: Statement, depth: int = 0) -> str:
         """A literal, or the string of the nomen, concept, place or timespan that stands for one."""
@@ -78,11 +85,16 @@ class Describer:
         read = (self._link(element, s) if element.is_link else self._value(cls, element, s) for s in statements)
         # RDF has no order, so one is made that does not depend on the file's.
         by_text = {_order(value): value for value in read if value}
-        values = [by_text[text] for text in sorted(by_text)]
-        if element.many or len(values) < 2:
-            return values
-        self._warn(f"Of {len(values)} values of {element.label}, only the first is kept as that.")
-        return values[:1]
+        return [by_text[text] for text in sorted(by_text)]
+
+    def _record(self, data: Description, element: Element, values: list[Any]) -> None:
+        data.setdefault(element.key, []).extend(values if element.many else values[:1])
+        if element.many or len(values) == 1:
+            return
+        if overflow := _OVERFLOW.get(element.key):
+            data.setdefault(overflow, []).extend(values[1:])
+        else:
+            self._warn(f"Of {len(values)} values of {element.label}, only {_name_of(values[0])!r} is kept.")
 
     def _value(self, cls: type[Entity], element: Element, statement: Statement) -> str | None:
         iri = statement.value[1:-1] if statement.is_node else ""
@@ -111,20 +123,29 @@ class Describer:
         found = modelled(self.statements.class_of(node)) if statement.is_node else None
         if found and issubclass(found, expected) and self.is_named(node, found):
             return self.description(node, found)
-        if text := "" if iri and not statement.is_node else clean_text(self._text(statement)):
+        if not statement.is_node and "/object/" in statement.predicate and re.fullmatch("[a-z]*", node):
+            self._warn(f"The {element.label} {node!r} is neither a link nor a name, and was left out.")
+        elif text := "" if iri and not statement.is_node else clean_text(self._text(statement)):
             return {"citation": text} if element.citable else text if expected is Agent else _cited_work(text)
-        if iri and (element.citable or element.key == "work"):
+        elif iri and (element.citable or element.key == "work"):
             return iri
-        self._warn(f"The {element.label} {node} is not named in the file, and was left out.")
+        elif node.strip():
+            self._warn(f"The {element.label} {node} is not named in the file, so the link was left out.")
         return None
 
     def is_named(self, node: str, cls: type[Entity]) -> bool:
         about = self.statements.about(node)
-        return any(each.key in _APPELLATIONS or (cls is Expression and each.key == "work") for each in about)
+        if any(each.key in _APPELLATIONS or (cls is Expression and each.key == "work") for each in about):
+            return True
+        return any(each.key == "identifier" and _HEADING.fullmatch(self._text(each)) for each in about)
 
     def _agent(self, data: Description, texts: dict[str, list[str]]) -> None:
         if "preferredName" not in data and "establishedAccessPoint" not in data:
             data["preferredName"] = (texts["accessPoint"] or texts["name"] or texts["label"])[:1]
+        names = data["preferredName"] = [name.rstrip(" ,") for name in data.get("preferredName", ())]
+        for key in _IN_CONFERENCE_NAME:
+            if names and key in data and all(value in names[0].partition("(")[2] for value in data[key]):
+                del data[key]
         data["variantName"] = [*data.get("variantName", ()), *texts["variantAccessPoint"]]
 
     def _work(self, data: Description, texts: dict[str, list[str]]) -> None:
@@ -135,13 +156,27 @@ class Describer:
         creators = [agent for key in data if _is_creator(key) for agent in data[key]]
         name, title = split_heading(heading, filter(None, map(_name_of, creators)), titles[0] if titles else "")
         if name and not creators:
-            data["creator"] = [name]
+            data.update(self._named_creator(name))
+        if heading and not titles and "partOf" in data:
+            # The title may hold the whole's already, so the rules cannot be left to add that.
+            data.setdefault("establishedAccessPoint", [heading])
         data["preferredTitle"] = titles[:1] or [title]
         variants = [split_heading(each, [name] * bool(name))[1] for each in texts["variantAccessPoint"]]
         others = [each for each in (*texts["title"], *variants) if each not in data["preferredTitle"]]
         data["variantTitle"] = [*data.get("variantTitle", ()), *others]
         if data.keys() & _MUSICAL:
             data.setdefault("kind", "music")
+        elif data.keys() >= {"signatory", "dateOfWork"}:
+            data.setdefault("kind", "treaty")
+
+    def _named_creator(self, name: str) -> Description:
+        """The name in a work's access point belongs to its one creator, where that is given only by an IRI."""
+        links = [each for each in self.statements.about(self._path[-1]) if _is_creator(each.key) and each.is_node]
+        if len({each.value for each in links}) != 1 or not is_iri(iri := links[0].value[1:-1]):
+            return {"creator": [name]}
+        self.warnings = [warning for warning in self.warnings if links[0].value not in warning]
+        agent = to_json(agent_from_heading(name)) | {"sameAs": [iri]}
+        return {each.key: [agent] for each in links}
 
     def _expression(self, data: Description, texts: dict[str, list[str]]) -> None:
         if "work" not in data:
@@ -175,7 +210,8 @@ def _order(value: Any) -> str:
 def _name_of(value: Any) -> str:
     if not isinstance(value, dict):
         return str(value)
-    return str(next(iter(value.get("preferredName") or value.get("establishedAccessPoint") or ()), ""))
+    name = value.get("preferredName") or value.get("establishedAccessPoint") or value.get("preferredTitle") or ""
+    return name if isinstance(name, str) else str(name[0])
 
 
 def _is_creator(key: str) -> bool:

@@ -29,7 +29,7 @@ def read_sheets(head: bytes, content: BinaryIO, base_url: str, encoding: str | N
             passed_over.append(Record(f"sheet {grid.name!r}", warnings=(warning,), skipped="sheet without a header"))
     if not is_found:
         raise UnreadableError(
-            f"The file is not JSON, MARC or RDF, and as a spreadsheet it has no header in its first {HEADER_WITHIN} rows.",
+            f"The file is not JSON, MARC or RDF, nor a spreadsheet with a header in its first {HEADER_WITHIN} rows.",
             remedy="Head one column Title.",
         )
     yield from passed_over

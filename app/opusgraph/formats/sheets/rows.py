@@ -16,6 +16,8 @@ from opusgraph.resources import DATA, read_table
 Filled = Sequence[tuple[Column, str]]
 Description = dict[str, Any]
 
+# A treaty, a part and a manuscript can do without a title.
+_NAMING = {"preferredTitle", "establishedAccessPoint", "kind", "signatory", "partOf", "repository", "formOfWork"}
 _TYPES = {name.casefold(): cls for name, cls in TYPES.items()}
 
 
@@ -97,11 +99,7 @@ def _complete(data: Description, warnings: list[str]) -> None:
     linked = next(iter(data.get("work", ())), data)
     work = linked if isinstance(linked, dict) else {}
     if work.get("type") == "Work":
-        if (
-            "preferredTitle" not in work
-            and not work.keys() - {"type", *_common()}
-            and "establishedAccessPoint" not in work
-        ):
+        if not work.keys() & _NAMING and "establishedAccessPoint" not in data:
             raise DescriptionError("The row has no title.", field="preferredTitle")
         if "kind" not in work and (kind := _implied("kind", work, "")):
             work["kind"] = [kind]
