@@ -119,6 +119,14 @@ def test_a_record_says_the_same_in_each_format(client):
     )
 
 
+@pytest.mark.parametrize("prefix", ["oai_dc", "marc21", "rdf"])
+def test_metadata_cut_out_of_a_reply_stands_alone(demo, schema, prefix):
+    reply = demo.get("oai", params={"verb": "ListRecords", "metadataPrefix": prefix}).text
+    metadata = etree.fromstring(reply.split("<metadata>")[1].partition("</metadata>")[0])
+    schema.assertValid(metadata)
+    assert metadata.get(f"{{{XSD}-instance}}schemaLocation").startswith(etree.QName(metadata).namespace)
+
+
 def test_the_repository_describes_itself_even_when_empty(client, schema):
     for verb in ("Identify", "ListSets", "ListMetadataFormats"):
         schema.assertValid(root := ask(client, f"verb={verb}"))
@@ -235,6 +243,10 @@ def test_a_change_stamped_but_not_yet_committed_is_not_missed(client, catalog, m
     writer.join()
     assert texts(first, "identifier") == []
     assert len(texts(ask(client, f"{LIST}&from={first[0].text}"), "identifier")) == 1
+
+
+def test_a_form_over_the_limit_is_refused(demo):
+    assert demo.post("oai", data={"verb": "Identify", "set": "x" * 70_000}).status_code == 413
 
 
 def test_the_response_date_is_the_present_only_where_there_is_one_clock(client, settings, monkeypatch):

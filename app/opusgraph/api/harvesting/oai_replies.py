@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import chain
 from urllib.parse import urljoin
 
 from lxml import etree
@@ -28,15 +29,18 @@ def reply_to(service: Service, pairs: Sequence[tuple[str, str]]) -> bytes:
     # Harvesters take this as their next `from`, so it is fixed before the catalogue is read.
     _add(root, "responseDate", _datestamp(settled_time(service.catalog.database)))
     request = _add(root, "request", f"{service.base_url}oai")
+    metadata: list[bytes] = []
     try:
         arguments = checked_arguments(pairs)
         request.attrib.update(list(_echoed(arguments, service.base_url).items()))
         with service.catalog.reading() as ledger:
-            _Answer(service, ledger, arguments).write(_add(root, arguments["verb"]))
+            metadata = _Answer(service, ledger, arguments).write(_add(root, arguments["verb"]))
     except ProtocolError as error:
         del root[2:]
         _add(root, "error", str(error)).set("code", error.code)
-    return etree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    # Each record must declare its own namespaces, and inside one tree lxml drops those that the root has too.
+    pieces = etree.tostring(root, encoding="UTF-8", xml_declaration=True).split(b"<metadata/>")
+    return b"".join(chain.from_iterable(zip(pieces, [*metadata, b""], strict=True)))
 
 
 def _echoed(arguments: dict[str, str], base_url: str) -> dict[str, str]:
@@ -68,8 +72,10 @@ class _Answer:
         self.base_url = service.base_url
         self.ledger = ledger
         self.arguments = arguments
+        self.metadata: list[bytes] = []
 
-    def write(self, parent: Xml) -> None:
+    def write(self, parent: Xml) -> list[bytes]:
+        """Returns what belongs in place of each empty metadata element."""
         verbs: dict[str, Callable[[Xml], None]] = {
             "Identify": self._identify,
             "ListMetadataFormats": self._list_formats,
@@ -79,6 +85,7 @@ class _Answer:
             "ListRecords": self._list,
         }
         verbs[self.arguments["verb"]](parent)
+        return self.metadata
 
     def _identify(self, parent: Xml) -> None:
         contact = self.settings.contact.removeprefix("mailto:")
@@ -163,9 +170,10 @@ class _Answer:
         for stored in entities:
             self._add_header(record := _add(parent, "record"), stored)
             if (metadata := written.get(stored)) is not None:
-                metadata.tail = None
-                _add(record, "metadata").append(metadata)
                 metadata.set(_SCHEMA_LOCATION, location)
+                _add(record, "metadata")
+                text = etree.tostring(metadata, encoding="UTF-8", xml_declaration=False, with_tail=False)
+                self.metadata.append(b"<metadata>%b</metadata>" % text)
 
     def _add_header(self, parent: Xml, stored: Stored) -> None:
         header = _add(parent, "header")
