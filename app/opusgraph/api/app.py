@@ -56,6 +56,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.service = service
     # Routes are tried in turn, so the busiest come first.
+    app.router.routes += map(entities.DirectRead, entities.COLLECTIONS)
     app.include_router(access_points.router)
     app.include_router(finding.router)
     for module in (entities, editing, history):

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 # pySHACL is the reference. shacl-rust runs the same shapes in bulk, and a test holds the two to the same findings.
 Engine = Literal["pyshacl", "shacl-rust"]
 
+ALL_SHAPES = ("core", "catalogue")
+
 _SH = "http://www.w3.org/ns/shacl#"
 _DRAFT = "urn:opusgraph:description:"
 _STORED = "urn:opusgraph:entity:"
@@ -142,7 +144,7 @@ class Descriptions:
 
 def graph_findings(ntriples: str) -> Iterator[Finding]:
     """The findings for a whole graph, under the core and the catalogue-wide shapes."""
-    for focus, shape in breaches(ntriples, "pyshacl", ("core", "catalogue")):
+    for focus, shape in breaches(ntriples, "pyshacl", ALL_SHAPES):
         yield _findings_by_shape()[shape]._replace(entity=focus)
 
 

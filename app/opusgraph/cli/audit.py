@@ -1,16 +1,21 @@
 import argparse
 import csv
+import io
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 import orjson
 
 from opusgraph.catalog import Catalog
-from opusgraph.catalog.audit import KINDS, Item, apply_proposals, audit
+from opusgraph.catalog.audit import KINDS, Item, apply_proposals, audit, proposals_in
+from opusgraph.catalog.ledger import Ledger
 from opusgraph.cli import options as shared
+from opusgraph.errors import UnreadableError
+from opusgraph.formats.decoding import codec_of, text_of
+from opusgraph.formats.streams import opened
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +27,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--apply",
         nargs="?",
         const=True,
-        type=Path,
         metavar="REPORT",
         help="apply the proposed headings: all of them, or those left in a CSV or JSON report",
     )
@@ -34,10 +38,15 @@ def run(options: argparse.Namespace) -> int:
         if options.apply:
             return _apply(catalog, options)
         counts: Counter[str] = Counter()
+
+        def rows(ledger: Ledger) -> Iterator[dict[str, Any]]:
+            for item in audit(ledger):
+                if item.kind in (options.only or KINDS):
+                    counts[item.kind] += 1
+                    yield item.to_json(catalog.base_url)
+
         with catalog.snapshot() as ledger:
-            items = (item for item in audit(ledger) if item.kind in (options.only or KINDS))
-            rows = (item.to_json(catalog.base_url) for item in items if counts.update([item.kind]) is None)
-            {"table": _write_table, "csv": _write_csv, "json": _write_json}[options.format](rows)
+            {"table": _write_table, "csv": _write_csv, "json": _write_json}[options.format](rows(ledger))
     shared.tell(", ".join(f"{kind}: {counts[kind]:,}" for kind in options.only or KINDS))
     return 0
 
@@ -67,9 +76,9 @@ def _write_json(rows: Iterable[dict[str, Any]]) -> None:
 def _apply(catalog: Catalog, options: argparse.Namespace) -> int:
     if options.apply is True:
         with catalog.snapshot() as ledger:
-            proposals = [(item.id, item.proposal) for item in audit(ledger) if item.proposal]
+            proposals = proposals_in([item._asdict() for item in audit(ledger)])
     else:
-        proposals = list(_proposals_in(options.apply))
+        proposals = _proposals_in(options.apply)
     applied = apply_proposals(catalog, proposals, by="audit", dry_run=options.dry_run)
     refused = [each for each in applied if each.refusal]
     for each in applied:
@@ -79,5 +88,20 @@ def _apply(catalog: Catalog, options: argparse.Namespace) -> int:
     return 1 if refused else 0
 
 
-def _proposals_in(path: Path) -> Iterator[tuple[str, str | None]]:
-    raise NotImplementedError
+def _proposals_in(name: str) -> list[tuple[str, str | None]]:
+    """From a report as it was written, or as a spreadsheet program has saved it again."""
+    from opusgraph.formats.sheets.cells import unguarded
+
+    with shared.opened(name) as stream:
+        head, content = opened(stream)
+        text = text_of(content, codec_of(head)).read().lstrip()
+        try:
+            if text.startswith(("[", "{")):
+                return proposals_in(orjson.loads(text))
+        except orjson.JSONDecodeError as error:
+            raise UnreadableError(f"The report is not JSON: {error}.") from None
+        if not (header := re.search(r'^"?kind"?([,;\t])', text, re.I | re.M)):
+            raise UnreadableError("This is not an audit report.", remedy="Write one with --format csv or json.")
+        rows = csv.DictReader(io.StringIO(text[header.start() :], newline=""), delimiter=header[1])
+        items = [{str(key).lower(): unguarded(str(cell or "").strip()) for key, cell in row.items()} for row in rows]
+        return proposals_in([item for item in items if any(item.values())])

@@ -7,6 +7,7 @@ import orjson
 
 from opusgraph import formats
 from opusgraph.cli import options as shared
+from opusgraph.errors import SettingError
 from opusgraph.formats.labelling import labelled
 from opusgraph.rules.builder import builder_for
 from opusgraph.rules.profile import DEFAULT_PROFILE, load_profile
@@ -29,6 +30,8 @@ def run(options: argparse.Namespace) -> int:
     builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
     outcomes: dict[str, Result | str] = {}
     status = skipped = 0
+    if options.output and options.file == "-":
+        raise SettingError("A sheet can be written back only from a file.", remedy="Name the file in place of -.")
     with shared.opened(options.file) as stream:
         for record, result in labelled(formats.read(stream, options.file, encoding=options.encoding), builder):
             if record.error:
@@ -51,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
         from opusgraph.formats.sheets import write_back
 
         with shared.opened(options.file):
-            write_back(Path(options.file), options.output, outcomes)
+            write_back(Path(options.file), options.output, outcomes, options.encoding)
         shared.tell(f"The headings are in {options.output}")
     return status
 

@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
     builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
     counts: Counter[str] = Counter()
     with shared.opened(options.file) as stream:
-        check = FileCheck(stream, builder, options.file, encoding=options.encoding)
+        check = FileCheck(stream, builder, encoding=options.encoding)
         if options.shacl:
             sys.stdout.buffer.write(report_in(report := check.report(), "turtle"))
             return int(report_has_violation(report))
