@@ -123,6 +123,8 @@ def qualified_variant(builder: Builder, entity: Entity, variant: AccessPoint, is
 
 
 def _choices(builder: Builder, entity: Work | Expression, rivals: Sequence[Entity]) -> Iterator[tuple[str, ...]]:
-    preferred = builder.family(entity).distinguishers(entity, rivals)
-    keys = [key for key in preferred if entity.get(key) and key not in entity.additions]
-    return (choice for size in range(1, len(keys) + 1) for choice in combinations(keys, size))
+    family = builder.family(entity)
+    keys = [key for key in family.distinguishers(entity, rivals) if entity.get(key) and key not in entity.additions]
+    choices = (choice for size in range(1, len(keys) + 1) for choice in combinations(keys, size))
+    leading = family.leading_addition(entity, rivals)
+    return (choice for choice in choices if leading in choice or leading not in keys)

@@ -10,6 +10,7 @@ from opusgraph.model import Finding, Work, to_json
 from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.builder import Builder, builder_for
 from opusgraph.rules.general.recording import manuscript_title
+from opusgraph.rules.music.titles import music_title
 from opusgraph.rules.naco import fold
 from opusgraph.rules.profile import DEFAULT_PROFILE, Profile, load_profile
 from opusgraph.rules.religion.citations import bible_citation
@@ -17,14 +18,6 @@ from opusgraph.rules.title_choice import Candidate, Evidence, choose, is_in_lati
 from opusgraph.rules.title_request import TitleRequest, read_request
 from opusgraph.rules.title_steps import Reading, Step
 from opusgraph.rules.transcription import Transcription
-
-try:
-    from opusgraph.rules.music.titles import music_title
-except ModuleNotFoundError:  # Until the musical rules can read titles, a music title is taken as transcribed.
-
-    def music_title(text: str, language: str | None) -> Reading | None:
-        return None
-
 
 _MUSICAL_DETAILS = ("mediumOfPerformance", "serialNumber", "opusNumber", "thematicIndexNumber", "key")
 

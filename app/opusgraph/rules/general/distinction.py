@@ -25,6 +25,10 @@ class Distinction(Variants):
         keys = (*_first_choice(entity, rivals), *_WORK_ADDITIONS, *_responsible(entity))
         return tuple(dict.fromkeys(keys))
 
+    def leading_addition(self, entity: Work | Expression, rivals: Sequence[Entity]) -> str | None:
+        """The element that must be added before any other, even where others would do without it."""
+        return None
+
     def gives_way(self, holder: Work | Expression, newcomer: Entity) -> bool:
         """Whether the holder of a heading is qualified instead of the newcomer: for a name, or a numbered namesake."""
         return isinstance(newcomer, Agent) or (isinstance(holder, Work) and _lacks_numbering(holder, newcomer))

@@ -35,6 +35,18 @@ class Music(MusicalVariants):
         first = self.shared_addition([entity, *(rival for rival in rivals if isinstance(rival, Work))])
         return tuple(dict.fromkeys((*first, *NUMBERS, "key", *_IDENTIFYING)))
 
+    def leading_addition(self, entity: Work | Expression, rivals: Sequence[Entity]) -> str | None:
+        """6.28.1.10.1: a number or key only follows the addition that the namesakes share."""
+        if (
+            isinstance(entity, Expression)
+            or entity.part_of
+            or forms.is_collective(entity)
+            or forms.has_type_title(entity)
+        ):
+            return None
+        shared = self.shared_addition([entity, *(rival for rival in rivals if isinstance(rival, Work))])
+        return next(filter(entity.get, shared), None)
+
     def shared_addition(self, works: Sequence[Work]) -> tuple[str, ...]:
         """6.28.1.10: the medium for all of them or a descriptive word for all. No medium describes an opera."""
         described: tuple[str, ...] = ("formOfWork",)
