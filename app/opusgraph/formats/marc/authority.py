@@ -9,7 +9,7 @@ from opusgraph.formats.marc.authority_facts import with_facts
 from opusgraph.formats.marc.authority_variants import with_variants
 from opusgraph.formats.marc.entries import issns
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
-from opusgraph.formats.marc.headings import heading_in, read_heading
+from opusgraph.formats.marc.headings import heading_in, taken_apart
 from opusgraph.formats.marc.headings.qualifiers import split_qualifier
 from opusgraph.formats.record import Record
 from opusgraph.model import Agent, Entity, Expression, Work
@@ -64,8 +64,8 @@ def _only(headings: list[MarcField]) -> MarcField:
 
 
 def _entity(record: MarcRecord, field: MarcField, warnings: list[str]) -> Entity:
-    kind = _kind(record, field)
-    entity = read_heading(field, kind=kind)
+    kind, heading = _kind(record, field), heading_in(field)
+    entity = taken_apart(heading, True, kind)
     if not isinstance(entity, Agent) and (work := authority_links.work_expressed(record, kind)):
         entity = _expression_of(entity, work)
     entity = with_facts(entity, record, warnings)
@@ -74,7 +74,7 @@ def _entity(record: MarcRecord, field: MarcField, warnings: list[str]) -> Entity
     elif isinstance(entity, Work):
         entity = _as_coded(entity, record)
     entity = authority_links.with_links(entity, record, warnings)
-    entity = with_variants(entity, heading_in(field), record, warnings)
+    entity = with_variants(entity, heading, record, warnings)
     return entity.of(vars(entity) | _identity(record))
 
 
@@ -136,7 +136,7 @@ def _as_coded(work: Work, record: MarcRecord) -> Work:
 
 
 def _identity(record: MarcRecord) -> dict[str, Any]:
-    identifiers, iris = [], []
+    identifiers, iris, is_ours = [], [], False
     for field in record.get("010", "022", "024"):
         number = clean_text(field.first("a"))[: MAX_TEXT - 100]
         if field.tag == "010" and (lccn := normalized_lccn(number)):
@@ -147,11 +147,14 @@ def _identity(record: MarcRecord) -> dict[str, Any]:
         elif field.tag == "024":
             links = [text for text in map(str.strip, field.values("a01")) if len(text) < MAX_TEXT and is_iri(text)]
             iris += [link for link in links if not LOCAL_ID.search(link)]
+            is_ours = is_ours or any(map(LOCAL_ID.search, links))
             if number and number not in links:
                 identifiers.append(_identifier(number, clean_text(field.first("2"))[:50]))
     stated = [text.strip().lower()[:50] for field in record.get("040") for text in field.values("e")]
     values = {
         "identifier": tuple(dict.fromkeys(identifiers)),
+        # Another agency's provisional record is still the entity's own.
+        "provisional": is_ours and record.control("008")[33:34] == "c",
         "same_as": tuple(dict.fromkeys(iris)),
         "source_record": coded_data.control_numbers(record),
         "conventions": "rda"

@@ -6,8 +6,9 @@ from functools import cache
 from typing import Any, TypeVar
 
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
+from opusgraph.formats.marc.headings.words import practice
 from opusgraph.formats.marc.headings.works import iso_date
-from opusgraph.model import Element, Entity, Value, dates
+from opusgraph.model import Element, Entity, Value, Work, dates
 from opusgraph.model.reading import MAX_NOTE, MAX_TEXT, TYPES, clean_text
 from opusgraph.resources import DATA, read_table
 from opusgraph.rules.music.medium_terms import recorded_medium
@@ -22,6 +23,7 @@ _UNASKED = {
     "Work": {"formOfWork", "mediumOfPerformance", "serialNumber", "opusNumber", "thematicIndexNumber", "key"},
     "Expression": {"language", "dateOfExpression", "distinguishingCharacteristic"},
 }
+_MEDIUM = Work.elements["mediumOfPerformance"]
 _ENDS = {"k": "l", "s": "t"}  # the subfield of 046 that closes a span
 _BASIC_MONTH = re.compile(r"(\d{4})(0[1-9]|1[0-2])")
 
@@ -49,7 +51,18 @@ def with_facts(entity: E, record: MarcRecord, warnings: list[str], only: tuple[s
                 element = elements[-1] if elements[0] in found else elements[0]
                 if value := _value(element, text, field.tag, warnings):
                     found.setdefault(element, []).append(value)
-    return _merged(entity, found) if found else entity
+    if not found:
+        return entity
+    entity = _merged(entity, found)
+    medium = found.get(_MEDIUM)
+    return _with_medium(entity, tuple(medium)) if medium and entity.get(_MEDIUM.key) != tuple(medium) else entity
+
+
+def _with_medium(work: E, medium: tuple[str, ...]) -> E:
+    """A heading may shorten the medium (6.28.1.9). The full one replaces it where the rules shorten it alike."""
+    fuller = work.replace(medium_of_performance=medium, medium_as_recorded=False)
+    builder = practice()
+    return fuller if builder.authorized(fuller).label == work.established_access_point else work
 
 
 def _value(element: Element, text: str, tag: str, warnings: list[str]) -> str | None:
@@ -90,7 +103,7 @@ def _merged(entity: E, found: dict[Element, list[str]]) -> E:
             if element.key in unasked:
                 values["omissions"] = (*values.get("omissions", ()), element.key)
         elif element.value is Value.DATE:
-            if dates.years(texts[0]) == own and values.get("kind") != "treaty":
+            if dates.read_day(texts[0]) and dates.years(texts[0]) == own and values.get("kind") != "treaty":
                 values[element.name] = texts[0]
         elif element.key == "formOfWork":
             values["genre"] = tuple(text for text in dict.fromkeys((texts[0], *_genres(found))) if text != own)

@@ -1,5 +1,6 @@
 """The see-also references of an authority record (5XX), as roles and relationships."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from opusgraph.errors import DescriptionError
@@ -17,6 +18,7 @@ from opusgraph.rules.naco import fold
 TAGS = ("500", "510", "511", "530", "551")
 
 _WHOLE = ("PART OF", "CONTAINED IN")
+_OWN_TITLE: tuple[dict[str, bool], ...] = ({}, {"distinctive_title": True}, {"single_selection": True})
 _BY_CONTROL_CODE = {"a": "precededBy", "b": "succeededBy", "f": "sourceWork"}
 
 
@@ -86,7 +88,7 @@ def _target(element: Element, field: MarcField) -> Entity:
     iris = [link for link in map(bare_link, work_links(field)) if is_iri(link)]
     if iris and not field.values("at"):
         return cls(id=iris[0])
-    if any(LOCAL_ID.search(iri) for iri in iris) and isinstance(target := _embedded(field), cls):
+    if _is_ours(field) and isinstance(target := _embedded(field), cls):
         return (
             target.replace(content_type=target.content_type or ("unspecified",))
             if isinstance(target, Expression)
@@ -100,15 +102,16 @@ def _with_whole(part: Work, field: MarcField) -> Work | None:
     whole = _embedded(field, part.kind)
     if not isinstance(whole, Work) or whole.established_access_point == part.established_access_point:
         return None
-    if part.part_of:
-        return part if part.part_of.established_access_point == whole.established_access_point else None
-    readings = (
-        part.replace(part_of=whole, **flag) for flag in ({}, {"distinctive_title": True}, {"single_selection": True})
-    )
-    is_ours = any(LOCAL_ID.search(link) for link in field.values("01"))
-    return next(
-        (each for each in readings if _same_heading(each, part)), part.replace(part_of=whole) if is_ours else None
-    )
+    if part.part_of and part.part_of.established_access_point == whole.established_access_point:
+        return part
+    if part.part_of and not _is_ours(field):
+        return None
+    readings = [part.replace(part_of=whole, **judgment) for judgment in _OWN_TITLE]
+    return next((each for each in readings if _same_heading(each, part)), readings[0] if _is_ours(field) else None)
+
+
+def _is_ours(field: MarcField) -> bool:
+    return any(LOCAL_ID.search(link) for link in field.values("1"))
 
 
 def _credited(entity: Entity, field: MarcField, named: str) -> Entity | None:
@@ -133,16 +136,26 @@ def _with_role(entity: Entity, role: str, agent: Agent) -> Entity | None:
     if not (element := entity.elements.get(role)):
         work = entity.work and _with_role(entity.work, role, agent) if isinstance(entity, Expression) else None
         return work and entity.replace(work=work)
-    known = (each for _, each in entity.links() if each.established_access_point == agent.established_access_point)
-    agent = next((each for each in known if isinstance(each, Agent)), agent)
+    label = practice().current
+    known = (each for _, each in entity.links() if isinstance(each, Agent))
+    agent = next((each for each in known if label(each).key == label(agent).key), agent)
     credited = joined(entity, element.name, [agent]) if element.many else entity.replace(**{element.name: agent})
-    credited = credited.with_general_roles()
-    if _same_heading(credited, entity):
-        return credited
-    if isinstance(entity, Work) and isinstance(credited, Work):
-        kept = credited.replace(principal_creator=entity.creator[0]) if entity.creator else None
-        return kept if kept and _same_heading(kept, entity) else None
-    return None
+    readings = _readings(credited.with_general_roles(), entity, role)
+    return next((each for each in readings if _same_heading(each, entity)), None)
+
+
+def _readings(credited: Entity, entity: Entity, role: str) -> Iterator[Entity]:
+    """The description, and then with each judgment that would explain why the agent is not in its heading."""
+    if role == "signatory":
+        others = tuple(key for key in credited.omissions if key != role)
+        yield from (credited.replace(omissions=keys) for keys in (others, (*others, role)))
+    yield credited
+    if not isinstance(entity, Work):
+        return
+    if role == "compiler":
+        yield credited.replace(compilation=True)
+    if entity.creator:
+        yield credited.replace(principal_creator=entity.creator[0])
 
 
 def _same_heading(one: Entity, other: Entity) -> bool:

@@ -7,7 +7,10 @@ from opusgraph.formats.marc.headings.qualifiers import split_qualifier
 from opusgraph.formats.marc.headings.words import bare, practice
 from opusgraph.model import Agent, Entity, Expression, Field, Work
 from opusgraph.model.reading import MAX_TEXT, clean_text
+from opusgraph.rules import title_terms
 from opusgraph.rules.access_point import AccessPoint
+from opusgraph.rules.articles import article_length
+from opusgraph.rules.general.recording import close_up_initials
 from opusgraph.rules.names import agent_access_point
 
 E = TypeVar("E", bound=Entity)
@@ -56,19 +59,35 @@ def _plain(entity: Entity, heading: Field, variant: Field) -> str | None:
         return None
     title = bare(texts[-1])
     if isinstance(entity, Work):
-        if entity.kind in ("treaty", "scripture"):  # a title gives these several variants
-            return None
         title = split_qualifier(title)[0] if entity.additions else title
+        # A title gives a treaty or a scripture several variants.
+        if entity.kind in ("treaty", "scripture") or title == entity.preferred_title:
+            return None
+        if _is_retitled(entity, heading, variant, title):
+            return title
         built = [practice().family(entity).with_variant_title(entity, title)]
     else:
         assert isinstance(entity, Expression) and entity.work
         family, current = practice().family(entity), AccessPoint.from_field(heading, "", False)
-        built = list(family.expression_variants(entity.replace(variant_title=(title,)), entity.work, current))
+        variants = family.expression_variants(entity.replace(variant_title=(title,)), entity.work, current)
+        built = [each for each in variants if any(part.element == "variantTitle" for part in each.parts)]
     return title if any(each.marc[1:] == variant[1:] for each in built) else None
 
 
+def _is_retitled(work: Work, heading: Field, variant: Field, title: str) -> bool:
+    """The commonest case, told without building: a regular heading of name and title, with only the title changed."""
+    *name, (code, text) = variant.subfields
+    if work.kind or work.additions or work.part_of or work.title_language or code not in "at" or text != title:
+        return False
+    own = [pair for pair in heading.subfields if pair[0] != "k"][:-1]
+    if name != own or variant[1:3] != heading[1:3] or (name and name[-1][1][-1] not in ".-"):
+        return False
+    is_selected = work.selections and title_terms.is_collective(title)
+    return not (is_selected or article_length(title, "eng")) and close_up_initials(title) == title
+
+
 def _name(agent: Agent, heading: Field, variant: Field) -> str | None:
-    if variant.subfields[0][0] != "a" or len(variant.subfields) > len(heading.subfields):
+    if variant.subfields[0][0] != "a" or not set(variant.subfields[1:]) <= set(heading.subfields):
         return None
     name = variant.subfields[0][1].removesuffix(",")
     if agent.designation and agent.type != "Person":

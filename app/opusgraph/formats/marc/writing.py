@@ -41,10 +41,10 @@ def authority_record(
         "005": f"{modified:%Y%m%d%H%M%S}.0",
         "008": _coded_data(result, created, has_references=any(field.tag[0] in "45" for field in fields)),
     }
-    record.add_field(*(pymarc.Field(tag, data=data) for tag, data in controls.items() if data))
+    record.fields += [pymarc.Field(tag, data=data) for tag, data in controls.items() if data]
     for field in sorted(fields, key=lambda each: each.tag[0] if each.tag[0] in "45" else each.tag):
         subfields = [pymarc.Subfield(code, text.replace("\n", " ")) for code, text in field.subfields]
-        record.add_field(pymarc.Field(field.tag, pymarc.Indicators(field.ind1, field.ind2), subfields))
+        record.fields.append(pymarc.Field(field.tag, pymarc.Indicators(field.ind1, field.ind2), subfields))
     return record
 
 
@@ -65,11 +65,20 @@ def _coded_data(result: Result, created: datetime, has_references: bool) -> str:
     if isinstance(entity, Work) and entity.issuance in _SERIES:
         series, numbered = _SERIES[entity.issuance], "b" if entity.unnumbered else "|"
     is_personal = result.heading.tag == "100" and result.heading.ind1 != "3"
-    return (
-        f"{created:%y%m%d}n| a{_RULES.get(_conventions(entity), 'z')}n{series}{numbered}aa{'b' if series == 'n' else 'a'}n"
-        f"{'':10}|{'a' if has_references else 'n'} a{'a' if is_personal else 'n'}{'c' if entity.provisional else 'a'}"
-        f"{'':5}d"
-    )
+    positions = {
+        0: f"{created:%y%m%d}n| a",
+        10: _RULES.get(_conventions(entity), "z") + "n",
+        12: series + numbered,
+        14: "aabn" if series == "n" else "aaan",
+        28: "|a" if has_references else "|n",
+        31: "aa" if is_personal else "an",
+        33: "c" if entity.provisional else "a",
+        39: "d",
+    }
+    coded = ""
+    for position, codes in positions.items():
+        coded = coded.ljust(position) + codes
+    return coded
 
 
 def iso2709(records: Iterable[pymarc.Record]) -> Iterator[bytes]:

@@ -22,13 +22,13 @@ _SPAN_ENDS = {"k": "l", "s": "t"}
 _CITED = re.compile(r"(.+?\S) (\(.*\)\.?)", re.DOTALL)
 _COUNTED = re.compile(r"(.+) \((\d+)\)")
 _ONE_FIELD = ("046", "370", "376", "377", "382", "383")
-_INDICATORS = {"382": "0 ", "384": "0 "}
+_INDICATORS = {"382": "0", "384": "0"}
 _DESIGNATORS = {"work": "Work expressed", "partOf": "Contained in (work)"}
 
 
 def identifiers(entity: Entity, iri: str) -> Iterator[MarcField]:
     """010, 022, 024 and 035."""
-    lccns = []
+    lccns: list[str] = []
     for identifier in entity.identifier:
         source, _, number = identifier.partition(": ")
         if source == "LCCN" and not lccns and (lccn := _LCCN.fullmatch(number)):
@@ -57,17 +57,18 @@ def facts(entity: Entity) -> Iterator[MarcField]:
     for tag, groups in fields.items():
         if tag in _ONE_FIELD and groups:
             groups = [tuple(pair for group in groups for pair in group) + (("2", "edtf"),) * (tag == "046")]
-        ind1, ind2 = _INDICATORS.get(tag, "  ")
-        yield from (MarcField(tag, ind1, ind2, group) for group in groups)
+        yield from (MarcField(tag, _INDICATORS.get(tag, " "), " ", group) for group in groups)
 
 
 @cache
 def _places(entity_type: str) -> dict[Element, tuple[str, str]]:
     """Each element is written in the first place that it is read from. A family has its own field."""
     places: dict[Element, tuple[str, str]] = {}
-    for tag, codes in places_of(entity_type).items():
-        for code, elements in codes.items():
-            places |= {e: (tag, code) for e in elements if tag == "376" or e not in places}
+    for rank in (0, -1):
+        for tag, codes in places_of(entity_type).items():
+            for code, elements in codes.items():
+                if tag == "376" or elements[rank] not in places:
+                    places[elements[rank]] = (tag, code)
     return places
 
 

@@ -14,7 +14,7 @@ from opusgraph.model.reading import MAX_NESTING, MAX_TEXT, clean_text
 from opusgraph.model.vocabularies import CONTENT_TYPES
 from opusgraph.rules.naco import fold
 
-__all__ = ["heading_in", "read_heading"]
+__all__ = ["heading_in", "read_heading", "taken_apart"]
 
 E = TypeVar("E", bound=Entity)
 
@@ -46,11 +46,14 @@ def read_heading(field: MarcField, *, established: bool = True, kind: str | None
     With `established`, each keeps its own stretch of the heading. Without, only those do that the rules could not
     rebuild. `kind` is the kind of work, where the rest of the record tells it.
     """
-    heading = heading_in(field)
+    return taken_apart(heading_in(field), established, kind)
+
+
+def taken_apart(heading: Field, established: bool, kind: str | None) -> Entity:
     subfields = heading.subfields
     start = 0 if heading.tag == "130" else _title_start(subfields)
     if heading.tag != "130" and subfields[0][0] != "a":
-        raise DescriptionError("The heading has no name.", field=field.tag, remedy="Begin it with subfield a.")
+        raise DescriptionError("The heading has no name.", field=heading.tag, remedy="Begin it with subfield a.")
     if start == len(subfields):
         if established:
             return _fixed(read_name(heading.tag, heading.ind1, subfields), heading)

@@ -7,6 +7,8 @@ from typing import Any
 from opusgraph.formats.marc.headings.words import Subfields, bare, modern, unenclosed
 from opusgraph.model import Agent, CorporateBody, Family, Person
 
+_DIGIT = re.compile(r"\d")
+_ABOUT_AFTER = re.compile(r"(\d+) \(ca\.\)")
 _PERIOD = re.compile(r"(?:active|flourished|fl\.) ?(.+)|(.*\bcentury.*)")
 _ONE_DATE = re.compile(r"(?:(born|b\.)|died|d\.) ?(.+)")
 _EITHER_YEAR = re.compile(r"\b(\d{3,4}) or (\d\d?)\b")
@@ -25,7 +27,7 @@ def read_name(tag: str, ind1: str, subfields: Subfields) -> Agent:
 def _person(ind1: str, subfields: Subfields) -> Person:
     values: dict[str, Any] = {}
     for code, text in subfields:
-        if code == "d":
+        if code == "d" and _DIGIT.search(text):
             values.update(life_dates(bare(text)))
         elif code == "q":
             values["fuller_form"] = unenclosed(bare(text))
@@ -47,6 +49,7 @@ def _person(ind1: str, subfields: Subfields) -> Person:
 @lru_cache(maxsize=8192)
 def life_dates(text: str) -> dict[str, str]:
     """9.3, from a $d in any of its spellings."""
+    text = _ABOUT_AFTER.sub(r"ca. \1", text)
     text = _EITHER_YEAR.sub(lambda m: f"{m[1]} or {m[1][: -len(m[2])]}{m[2]}", modern("older-date", text.strip("()")))
     if period := _PERIOD.fullmatch(text):
         return {"period_of_activity": _TWO_CENTURIES.sub(r"\1 century-\2 century", period[1] or period[2])}

@@ -34,6 +34,11 @@ class Stretch:
         return bool("m" in self.details or "r" in self.details or is_numbered)
 
     @property
+    def has_added_number(self) -> bool:
+        """A $n after a comma or in parentheses, as only a composer's works have it."""
+        return "n" in self.details or any(code == "n" and text[0] == "(" for code, text in self.subfields)
+
+    @property
     def is_collective(self) -> bool:
         """Selections after such a title is part of it. After any other, it names extracts from one work."""
         if self.number or self.qualifiers or "n" in self.details or "r" in self.details:
@@ -47,14 +52,17 @@ class Stretch:
 def stretches_of(subfields: Subfields) -> list[Stretch]:
     stretches: list[Stretch] = []
     before = ("", "")
-    for code, text in subfields:
+    for pair in subfields:
+        code, text = pair
         words, qualifiers = (bare(text), []) if _is_whole(code, bare(text)) else split_qualifier(bare(text))
+        if stretches and words == SELECTIONS:
+            code = "k"  # often miscoded
         if not stretches or _opens_part(code, words, before, stretches[-1]):
             stretches.append(Stretch())
         stretch = stretches[-1]
         _place(stretch, code, words, is_part=len(stretches) > 1)
         stretch.qualifiers += qualifiers
-        stretch.subfields.append((code, text))
+        stretch.subfields.append(pair)
         before = (code, text)
     return stretches
 

@@ -29,6 +29,8 @@ def kind_of(agent: Agent | None, stretches: Sequence[Stretch], is_music: bool) -
         return "moving-image"
     if is_music or any(stretch.is_musical for stretch in stretches) or (agent and _is_composed(first)):
         return "music"
+    if isinstance(agent, Person) and first.has_added_number:
+        return "music"
     if isinstance(agent, Person) or any(classes):
         return "general" if classes & {"film", "television"} else None
     kind = religious_kind(first.title)
