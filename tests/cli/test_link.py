@@ -85,6 +85,11 @@ def test_a_heading_that_says_more_is_not_cut_down(link, iri):
     assert link(data).raw == data
 
 
+def test_a_related_manifestation_is_no_work_heading(link, iri):
+    data = as_marc(record("700 1# $i Reprint of (manifestation): $a Mann, Thomas, $d 1875-1955. $t Tonio Kröger."))
+    assert link(data).raw == data
+
+
 def test_a_main_entry_is_not_moved(link, iri):
     ran = link(data := as_marc(record(f"130 0# $a Tonio. $1 {iri}")))
     assert (ran.raw, "A cataloguer must change" in ran.err) == (data, True)

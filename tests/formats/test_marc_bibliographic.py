@@ -90,6 +90,10 @@ def test_added_entries_are_analytic_related_or_series_works():
     assert (found.get("continuationOf")[0].citation, found.get("relatedWork")) == ("Earlier novels", ())
 
 
+def test_a_flag_on_an_old_name_is_no_part_of_it():
+    assert label(work("100 1# $a Austen, Jane. [from old catalog]", "245 10 $a Emma")) == "Austen, Jane. Emma"
+
+
 def test_a_faulty_added_entry_costs_a_warning():
     found = derived("245 00 $a Beowulf.", "730 02 $5 DLC")
     assert (len(found.entities), "Field 730" in found.warnings[0]) == (1, True)
@@ -109,6 +113,11 @@ def test_a_medium_stays_with_its_own_work():
         MOZART, "240 10 $a Suites", "382 01 $a organ", "700 1# $a Britten, Benjamin. $t Suites, $m harp", kind="cm"
     )
     assert (found.medium_of_performance, found.get("relatedWork")[0].medium_of_performance) == (("organ",), ("harp",))
+
+
+def test_a_numbered_title_proper_is_the_work_of_its_uniform_title():
+    uniform = work(MOZART, "240 10 $a Symphonies, $n no. 40, $r G minor", kind="cm")
+    assert label(work(MOZART, "245 10 $a Symphony no. 40 in G minor", kind="cm")) == label(uniform)
 
 
 def test_the_soloist_is_kept():

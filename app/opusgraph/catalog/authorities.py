@@ -61,10 +61,17 @@ class Authorities:
         for roles in _IN_TURN:
             for filing in filings:
                 if found := _preferred(self._filed(filing, roles), sought):
+                    if "variant" in roles and sought.heading.tag == "130" and self._is_guess(found):
+                        return []
                     # A variant may also be what other works would be called without their qualifiers.
                     rivals = self._filed(filing, ("base",)) if "variant" in roles else []
                     return list(dict.fromkeys(found + rivals))
         return []
+
+    def _is_guess(self, found: list[str]) -> bool:
+        """A bare title does not become someone's work on the word of another bibliographic record."""
+        is_named = len(found) == 1 and self._authority(found[0]).heading.tag != "130"
+        return is_named and self.ledger.live(found[0]).entity.provisional
 
     def _filed(self, filing: str, roles: Sequence[Role]) -> list[str]:
         return _titles(row.id for row in self.ledger.headings(filing, roles, MAX_CANDIDATES))

@@ -7,7 +7,7 @@ from opusgraph.errors import DescriptionError, located
 from opusgraph.formats.marc import coded_data, entries, relators, title_statement
 from opusgraph.formats.marc.entries import ADDED, NAMES, SERIES, joined, work_of
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
-from opusgraph.formats.marc.own_work import MUSIC, has_uniform_title, with_facts, with_music
+from opusgraph.formats.marc.own_work import MUSIC, as_music, has_uniform_title, with_facts, with_music
 from opusgraph.formats.marc.relationships import CONTAINS, LINKING, NONE, Relationship, citation_of, relationship_of
 from opusgraph.formats.record import Record
 from opusgraph.model import Agent, Entity, Expression, Work
@@ -122,7 +122,7 @@ class Derivation:
             kind=None if kind == "music" and not creator else kind,
             issuance=coded_data.issuance(self.record),
         )
-        return with_facts(work, self.record)
+        return with_facts(as_music(work), self.record)
 
     def completed(self, work: Work) -> Work:
         """A treaty needs its date, and a heading of the older kind may lack it."""

@@ -34,9 +34,11 @@ _MEDIUM = re.compile(r"\[|(?:sound|video) ?recording|electronic resource|microfo
 
 
 def plain(text: str) -> str:
-    """Without what systems leave behind: doubled spaces, marks of direction, and XML's escapes."""
+    """Without what systems leave behind: doubled spaces, marks of direction, XML's escapes, LC's flag on old names."""
     if "&" in text:
         text = _ENTITY.sub(lambda entity: _CHARACTERS[entity[0]], text)
+    if "[from old catalog]" in text:
+        text = re.sub(r" ?\[from old catalog\]\.?", "", text)
     if "$1" in text:
         text = marc8.with_east_asian_restored(text)
     return clean_text(text if text.isascii() else text.translate(_DIRECTION_MARKS))

@@ -10,6 +10,7 @@ from opusgraph.formats.marc import entries, recoding
 from opusgraph.formats.marc.entries import ADDED, NAMES, SERIES
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.formats.marc.reading import SERIALIZATIONS, parsed
+from opusgraph.formats.marc.relationships import NONE, relationship_of
 from opusgraph.formats.marc.serialization import NotARecordError, Serialization, read_chunks
 from opusgraph.model import Entity, Field
 
@@ -118,8 +119,10 @@ def _headings(record: MarcRecord) -> Iterator[tuple[int, ...]]:
 
 
 def _is_controlled(field: MarcField) -> bool:
-    """A subject from another thesaurus is not ours to change."""
-    return field.tag in ("130", *ADDED, *SERIES) or (field.tag in SUBJECTS and field.ind2 == "0")
+    """A subject from another thesaurus is not ours to change, and a related manifestation is no work."""
+    if field.tag in ADDED:
+        return relationship_of(field).key != NONE
+    return field.tag in ("130", *SERIES) or (field.tag in SUBJECTS and field.ind2 == "0")
 
 
 def _sought(fields: list[MarcField]) -> Sought | None:

@@ -7,6 +7,7 @@ from opusgraph.formats.marc.entries import ADDED, NAMES
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.model import Expression, Person, Work
 from opusgraph.rules.articles import capitalized
+from opusgraph.rules.music.titles import music_title
 from opusgraph.rules.naco import fold
 
 MUSIC = ("382", "383", "384")
@@ -64,6 +65,15 @@ def _issued_by(work: Work, record: MarcRecord) -> Work:
         return work
     whole = work.part_of and _issued_by(work.part_of, record)
     return work.replace(issuing_body=agents, part_of=whole)
+
+
+def as_music(work: Work) -> Work:
+    """Symphony no. 5 in C minor is the work that a 240 would call Symphonies. Without a number it may be any title."""
+    is_whole = work.kind == "music" and not work.part_of
+    reading = music_title(work.preferred_title or "", work.title_language) if is_whole else None
+    if reading and (reading.work.serial_number or reading.work.opus_number or reading.work.thematic_index_number):
+        return work.replace(**vars(reading.work))
+    return work
 
 
 def with_music(work: Work, expression: Expression, record: MarcRecord) -> Work:
