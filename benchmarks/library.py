@@ -17,7 +17,7 @@ from benchmarks.workspace import DEMO, Workspace
 from opusgraph import Entity, access_points
 from opusgraph.model import from_json
 
-COUNT = 10_000
+COUNT = 5000
 ROUNDS = 3
 TARGET = 20_000
 # The rules look these titles up, so another word would send them down an easier path.

@@ -20,6 +20,8 @@ from benchmarks.report import BenchmarkError
 HOST = "127.0.0.1"
 PATIENCE = 120
 SAMPLED_PAGES = 40
+# uvicorn drops a connection that has been idle for five.
+IDLE_SECONDS = 2
 
 
 class Request(NamedTuple):
@@ -38,12 +40,15 @@ class Server:
         self.port = port
         self.ready_seconds = 0.0
         self._connection = HTTPConnection(HOST, port, timeout=PATIENCE)
+        self._last_used = 0.0
 
     def send(self, request: Request) -> bytes:
+        if time.monotonic() - self._last_used > IDLE_SECONDS:
+            self.close()
         headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"} if request.body else {}
         self._connection.request("POST" if request.body else "GET", request.path, request.body or None, headers)
         reply = self._connection.getresponse()
-        body = reply.read()
+        body, self._last_used = reply.read(), time.monotonic()
         if reply.status >= 400 or request.expected not in body:
             raise BenchmarkError(f"{request.path[:80]} gave {reply.status}: {body[:300].decode(errors='replace')}")
         return body

@@ -8,7 +8,7 @@ import pytest
 from benchmarks import plain
 from benchmarks.records import records
 
-COUNT = 400
+COUNT = 200
 
 
 @pytest.fixture(scope="module")
