@@ -69,6 +69,7 @@ def test_an_unlikely_code_page_is_refused_until_it_is_named():
         (b"", "empty"),
         (gzip.compress(b" \n"), "empty"),
         (b"%PDF-1.4", "PDF"),
+        (f"// works\n[{EMMA}]".encode(), "comment"),
         (b"<html><body>", "HTML"),
         (b"[" * 100_000, "nested"),
         (b"PK\x03\x04 and no more", "damaged"),

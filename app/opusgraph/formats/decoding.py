@@ -26,7 +26,7 @@ _ZEROS = {
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf)[\w.-]+)", re.IGNORECASE)
 _STRAY = re.compile("[\udc00-\udcff]+")
 # What other code pages look like when they are read as Windows-1252.
-_UNLIKELY = re.compile(r"[À-ÿ]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[^\W\d][‚ƒ„†‡ˆ‰‹›˜¡-¬¯-±³µ¶¸¹¼-¿][^\W\d]|[a-z][‚ƒˆ˜]|\ufffd")
+_UNLIKELY = re.compile(r"[¡-ÿ]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[^\W\d][‚ƒ„†‡ˆ‰‹›˜¡-¬¯-±³µ¶¸¹¼-¿][^\W\d]|[a-z][‚ƒˆ˜]|\ufffd")
 
 
 def _carry(error: UnicodeError) -> tuple[str, int]:

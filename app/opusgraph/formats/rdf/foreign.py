@@ -98,7 +98,7 @@ class Describer:
 
     def _value(self, cls: type[Entity], element: Element, statement: Statement) -> str | None:
         iri = statement.value[1:-1] if statement.is_node else ""
-        text = self._text(statement)
+        text = self._text(statement).rstrip(" ,.;" if element.value is Value.DATE else " ,")
         if element.vocabulary:
             text = _term(element, iri or text) or text or iri
         elif element.value is Value.IRI or element.key == "identifier":

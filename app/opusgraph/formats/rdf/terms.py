@@ -21,8 +21,8 @@ _KEYS = (
 _INVERSES = {element.reciprocal: element for element in _ELEMENTS if element.reciprocal}
 # The classes whose properties are not in the table, by the letter of their namespace.
 _DOMAINS = {"m": "Manifestation", "i": "Item", "n": "Nomen", "p": "Place", "t": "Timespan"}
-_APPELLATIONS = {"rdap:P70001", "rdap:P70018", "rdap:P70019", "rdap:P70045", "rdat:P70016", "rdat:P70047"}
-_APPELLATION = re.compile(r"rda[pt]:(?:preferredName|name|accessPoint|authorizedAccessPoint)(?:Of|For)")
+_APPELLATIONS = {"rdap:P70018", "rdap:P70019", "rdap:P70045", "rdat:P70047"}
+_APPELLATION = re.compile(r"rda[pt]:(?:appellation|preferredName|name|accessPoint|authorizedAccessPoint)(?:Of|For)")
 
 
 class Meaning(NamedTuple):

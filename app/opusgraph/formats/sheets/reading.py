@@ -43,7 +43,7 @@ class _Sheet:
 
     def records(self, rows: Iterator[Row]) -> Iterator[Record]:
         for row in rows:
-            if row.number <= self.header.number or row.cells == self.header.cells:
+            if row.number <= self.header.number or row.cells in (self.header.cells, ["```"]):
                 continue
             if row.fault or any(cell.strip(" \t\xa0\x1a") for cell in row.cells):
                 yield self._record(row)
