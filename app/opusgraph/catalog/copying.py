@@ -4,39 +4,48 @@ import os
 import secrets
 import sqlite3
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 from opusgraph.catalog import schema
 from opusgraph.catalog.catalog import LEDGER_FILE, Catalog, database_for
 from opusgraph.catalog.database import Connection, Database, SQLite
 from opusgraph.catalog.finding import index
 from opusgraph.catalog.ledger import Ledger
-from opusgraph.errors import StorageError, UnreadableError
+from opusgraph.errors import DiskFullError, StorageError, UnreadableError
 from opusgraph.settings import Settings
+
+_MAGIC = b"SQLite format 3\0"
+_HEADER_BYTES = 100
+# SQLite notices broken pages, but not a changed letter. Its header leaves these bytes, user_version, to us.
+_CHECKSUM = slice(60, 64)
+_NO_CHECKSUM = bytes(4)
 
 
 def back_up(database: Database, target: Path) -> None:
     """One state of the catalogue, as a SQLite file. `target` is replaced only by a finished copy."""
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as scratch:
-        copy = Path(scratch) / LEDGER_FILE
-        _copy_to_sqlite(database, copy)
+    with database.snapshot() as reading, _writing_to(target), _scratch_file(target.parent) as copy:
+        _copy_to_sqlite(reading, copy)
         with closing(sqlite3.connect(copy)) as connection:
             connection.execute("PRAGMA journal_mode = DELETE")
-        with copy.open("rb") as file:
+        with copy.open("r+b") as file:
+            checksum = _checksum(file)
+            file.seek(_CHECKSUM.start)
+            file.write(checksum)
+            file.flush()
             os.fsync(file.fileno())
         copy.replace(target)
 
 
 def restore(backup: Path, settings: Settings) -> None:
     """Fill an empty catalogue from a backup, in one transaction. The backup is left as it is."""
-    with backup.open("rb") as file:
-        if file.read(16) != b"SQLite format 3\0":
-            raise UnreadableError(f"{backup} is not a backup of a catalogue.", remedy="Make one with opusgraph backup.")
-    with tempfile.TemporaryDirectory() as scratch, closing(SQLite(Path(scratch) / LEDGER_FILE)) as source:
-        _check_and_copy(backup, source.path)
+    _check_bytes(backup)
+    with _scratch_file() as copy, closing(SQLite(copy)) as source:
+        _check_and_copy(backup, copy)
         schema.prepare(source)
         with closing(database_for(settings)) as target:
             schema.prepare(target)
@@ -58,9 +67,45 @@ def trial_copy(settings: Settings) -> Iterator[Catalog]:
         if settings.database_url or (settings.data / LEDGER_FILE).exists():
             with closing(database_for(settings)) as database:
                 schema.prepare(database)
-                _copy_to_sqlite(database, Path(scratch) / LEDGER_FILE)
+                with database.snapshot() as reading, _writing_to(f"A trial copy in {tempfile.gettempdir()}"):
+                    _copy_to_sqlite(reading, Path(scratch) / LEDGER_FILE)
         with Catalog.open(replace(settings, data=Path(scratch), database_url="")) as catalog:
             yield catalog
+
+
+@contextmanager
+def _scratch_file(directory: Path | None = None) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(dir=directory, prefix=".opusgraph-copy-") as scratch:
+        yield Path(scratch) / LEDGER_FILE
+
+
+@contextmanager
+def _writing_to(copy: Path | str) -> Iterator[None]:
+    """When a copy fails, the disk to look at is its own, and not the catalogue's."""
+    try:
+        yield
+    except (sqlite3.OperationalError, DiskFullError):
+        raise DiskFullError(f"{copy} cannot be written: its disk is full or failing.") from None
+    except OSError as error:
+        raise StorageError(f"{copy} cannot be written: {error.strerror}.") from None
+
+
+def _checksum(file: BinaryIO) -> bytes:
+    file.seek(_HEADER_BYTES)
+    checksum = 0
+    while block := file.read(1 << 20):
+        checksum = zlib.crc32(block, checksum)
+    return checksum.to_bytes(4)
+
+
+def _check_bytes(backup: Path) -> None:
+    """A plain copy of a ledger has no checksum, and can be restored too."""
+    with backup.open("rb") as file:
+        header = file.read(_HEADER_BYTES)
+        if not header.startswith(_MAGIC):
+            raise UnreadableError(f"{backup} is not a backup of a catalogue.", remedy="Make one with opusgraph backup.")
+        if header[_CHECKSUM] not in (_NO_CHECKSUM, _checksum(file)):
+            raise UnreadableError(f"{backup} is damaged, or has been changed since it was made.")
 
 
 def _check_and_copy(backup: Path, path: Path) -> None:
@@ -69,22 +114,21 @@ def _check_and_copy(backup: Path, path: Path) -> None:
             connection.execute("SELECT value FROM settings WHERE name = 'format'")
             if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
                 raise sqlite3.DatabaseError(verdict)
-            with closing(sqlite3.connect(path)) as copy:
-                connection.backup(copy)
+            with _writing_to(f"A working copy in {tempfile.gettempdir()}"):
+                _copy_to_sqlite(connection, path)
     except sqlite3.DatabaseError as error:
         raise UnreadableError(f"{backup} is damaged, or is not a catalogue: {error}.") from None
 
 
-def _copy_to_sqlite(database: Database, path: Path) -> None:
-    with database.snapshot() as reading:
-        if isinstance(reading, sqlite3.Connection):
-            with closing(sqlite3.connect(path)) as copy:
-                reading.backup(copy)
-            return
-        with closing(SQLite(path)) as target:
-            schema.prepare(target)
-            with target.writing() as writing:
-                _copy_tables(reading, writing)
+def _copy_to_sqlite(reading: Connection, path: Path) -> None:
+    if isinstance(reading, sqlite3.Connection):
+        with closing(sqlite3.connect(path)) as copy:
+            reading.backup(copy)
+        return
+    with closing(SQLite(path)) as target:
+        schema.prepare(target)
+        with target.writing() as writing:
+            _copy_tables(reading, writing)
 
 
 def _copy_tables(reading: Connection, writing: Connection) -> None:

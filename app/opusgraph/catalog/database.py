@@ -32,6 +32,7 @@ class Database(ABC):
     dialect: ClassVar[str]
     begin_reading: ClassVar[str]
     begin_writing: ClassVar[tuple[str, ...]]
+    any_table: ClassVar[str]
     failure: ClassVar[type[Exception]]
 
     def __init__(self) -> None:
@@ -83,6 +84,10 @@ class Database(ABC):
         finally:
             self._write_lock.release()
 
+    def is_blank(self) -> bool:
+        with self.reading() as connection:
+            return not connection.execute(self.any_table).fetchall()
+
     def close(self) -> None:
         for connection in filter(None, (self._writer, vars(self._local).pop("connection", None))):
             connection.close()
@@ -113,6 +118,7 @@ class SQLite(Database):
     dialect = "sqlite"
     begin_reading = "BEGIN"
     begin_writing = ("PRAGMA cache_size = -131072", "BEGIN IMMEDIATE")
+    any_table = "SELECT 1 FROM sqlite_master LIMIT 1"
     failure = sqlite3.DatabaseError
 
     def __init__(self, path: Path) -> None:

@@ -1,5 +1,6 @@
 """The ledger on PostgreSQL, which several machines can share."""
 
+import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -7,10 +8,23 @@ from functools import lru_cache
 from typing import Any
 
 import psycopg
-from psycopg.pq import TransactionStatus
 
 from opusgraph.catalog.database import DISK_FULL, WRITE_WAIT_SECONDS, Database, Rows, busy
-from opusgraph.errors import DiskFullError, OpusgraphError, StorageError
+from opusgraph.errors import DiskFullError, OpusgraphError, SettingError, StorageError
+
+# A machine that vanishes is given up within a minute. Otherwise its write lock would stop every node for hours.
+_KEEPALIVES = {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+_SESSION = "; ".join(
+    [f"SET lock_timeout = '{WRITE_WAIT_SECONDS}s'", *(f"SET tcp_{name} = {n}" for name, n in _KEEPALIVES.items())]
+)
+_OPTIONS: dict[str, Any] = {
+    "connect_timeout": 5,
+    "client_encoding": "utf8",
+    "fallback_application_name": "opusgraph",
+    **_KEEPALIVES,
+}
+# Anyone may read an error, so it does not say where the database is.
+_ADDRESS = re.compile(r"connection (?:failed: |is bad: |to server .*? failed: )| host '.*?'")
 
 
 def _lock_number(name: str) -> int:
@@ -27,34 +41,50 @@ def _explained(failure: Exception) -> OpusgraphError:
         return DiskFullError("The disk of the database server is full.", remedy=DISK_FULL)
     if isinstance(failure, psycopg.errors.LockNotAvailable):
         return busy()
-    cause = str(failure).strip().partition("\n")[0]
-    return StorageError(f"The database cannot be used: {cause}", remedy="Check OPUSGRAPH_DATABASE_URL and the server.")
+    cause = _ADDRESS.sub("", str(failure).strip().partition("\n")[0]).rstrip(".")
+    return StorageError(f"The database cannot be used: {cause}.", remedy="Check OPUSGRAPH_DATABASE_URL and the server.")
+
+
+def _opened(url: str) -> psycopg.Connection[Any]:
+    try:
+        connection = psycopg.connect(url, autocommit=True, **_OPTIONS)
+    except psycopg.ProgrammingError:
+        # Its own message may quote the password.
+        raise SettingError(
+            "OPUSGRAPH_DATABASE_URL is not a valid address.", remedy="Percent-encode any punctuation in its password."
+        ) from None
+    if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+        connection.close()
+        raise StorageError(f"The database is in {encoding}.", remedy="Create it with the encoding UTF8.")
+    connection.execute(_SESSION)
+    return connection
 
 
 class _Connection:
-    """Reconnects between transactions, so that a node outlives a restart of the database."""
+    """Reconnects between transactions, and never within one, so that a node outlives a restart of the database."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, connection: psycopg.Connection[Any], url: str) -> None:
+        self._connection = connection
         self._url = url
-        self._connection = self._open()
-
-    def _open(self) -> psycopg.Connection[Any]:
-        connection = psycopg.connect(self._url, autocommit=True, connect_timeout=5, client_encoding="utf8")
-        connection.execute(f"SET lock_timeout = '{WRITE_WAIT_SECONDS}s'")
-        return connection
+        self._in_transaction = False
 
     def execute(self, sql: str, parameters: Sequence[Any] = (), /) -> Rows:
-        was_idle = self._connection.closed or self._connection.info.transaction_status is TransactionStatus.IDLE
+        may_reconnect = not self._in_transaction
+        if sql in ("COMMIT", "ROLLBACK"):
+            self._in_transaction = False
         try:
             try:
-                return self._connection.execute(_marked(sql), parameters)
+                rows = self._connection.execute(_marked(sql), parameters)
             except psycopg.OperationalError:
-                if not (was_idle and self._connection.closed):
+                if not (may_reconnect and self._connection.broken):
                     raise
-                self._connection = self._open()
-                return self._connection.execute(_marked(sql), parameters)
+                self._connection = _opened(self._url)
+                rows = self._connection.execute(_marked(sql), parameters)
         except psycopg.Error as failure:
             raise _explained(failure) from failure
+        if sql.startswith("BEGIN"):
+            self._in_transaction = True
+        return rows
 
     def executemany(self, sql: str, rows: Iterable[Sequence[Any]], /) -> None:
         with self._connection.cursor() as cursor:
@@ -63,11 +93,16 @@ class _Connection:
     def close(self) -> None:
         self._connection.close()
 
+    def __del__(self) -> None:
+        # A thread's connection goes when the thread does.
+        self.close()
+
 
 class PostgreSQL(Database):
     dialect = "postgresql"
     begin_reading = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     begin_writing = ("BEGIN ISOLATION LEVEL READ COMMITTED", f"SELECT pg_advisory_xact_lock({_lock_number('write')})")
+    any_table = "SELECT 1 FROM pg_tables WHERE schemaname = ANY (current_schemas(false)) LIMIT 1"
     failure = psycopg.Error
 
     def __init__(self, url: str) -> None:
@@ -75,7 +110,7 @@ class PostgreSQL(Database):
         self._url = url
 
     def connect(self) -> _Connection:
-        return _Connection(self._url)
+        return _Connection(_opened(self._url), self._url)
 
     def explained(self, failure: Exception) -> OpusgraphError:
         return _explained(failure)
