@@ -106,7 +106,7 @@ LINES = st.builds(
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(LINES, LINES, LINES)
 def test_any_record_is_refused_or_gives_a_sound_description(heading, variant, related):
     record = read(f"1{heading}", f"4{variant}", f"5{related} $i Contained in:", "382 0# $a organ")

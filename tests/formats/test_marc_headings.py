@@ -89,7 +89,16 @@ def test_the_nonfiling_count_is_found_in_either_indicator(line):
     assert rebuilt(heading(line)).label == "Lake"
 
 
-@pytest.mark.parametrize("line", ["100 1# $t Poems", "130 #0 $a .", "130 #0 $a A" + " $p B" * 20, "650 #0 $a Cats"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "100 1# $t Poems",
+        "130 #0 $a .",
+        "130 #0 $a A" + " $p B" * 20,
+        "650 #0 $a Cats",
+        "130 #0 $a Pact $d (1900 Feb. 31)",
+    ],
+)
 def test_an_unusable_heading_is_refused(line):
     with pytest.raises(DescriptionError):
         heading(line)

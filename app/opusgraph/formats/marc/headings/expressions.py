@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from opusgraph.formats.marc.headings.qualifiers import OTHER, YEARS, split_qualifier, terms_of
-from opusgraph.formats.marc.headings.words import Subfields, bare, unenclosed
+from opusgraph.formats.marc.headings.words import Subfields, bare, real_date, unenclosed
 from opusgraph.model import Expression, Work
 from opusgraph.model.vocabularies import CONTENT_TYPES, LANGUAGES
 from opusgraph.rules.music import words
@@ -36,7 +36,7 @@ def read_expression(subfields: Subfields, work: Work) -> Expression:
         language=codes,
         language_name=names if names != tuple(LANGUAGES.names[code] for code in codes) else (),
         content_type=tuple(found.get("contentType", ())),
-        date_of_expression=", ".join(found.get("dateOfExpression", ())),
+        date_of_expression=real_date(", ".join(found.get("dateOfExpression", ()))),
         distinguishing_characteristic=(*music, *found.get(OTHER, ())),
         additions=tuple(found),
     )

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from opusgraph.formats.marc.headings.words import Subfields, bare, modern, unenclosed
+from opusgraph.formats.marc.headings.words import Subfields, bare, modern, real_date, unenclosed
 from opusgraph.model import Agent, CorporateBody, Family, Person
 
 _DIGIT = re.compile(r"\d")
@@ -54,11 +54,11 @@ def life_dates(text: str) -> dict[str, str]:
     if period := _PERIOD.fullmatch(text):
         return {"period_of_activity": _TWO_CENTURIES.sub(r"\1 century-\2 century", period[1] or period[2])}
     if one := _ONE_DATE.fullmatch(text):
-        return {"birth_date" if one[1] else "death_date": one[2]}
+        return {"birth_date" if one[1] else "death_date": real_date(one[2])}
     born, _, died = (end.strip() for end in text.replace("–", "-").partition("-"))
     if born and died.endswith("B.C.") and not born.endswith("B.C."):
         born += " B.C."
-    return {"birth_date": born, "death_date": died}
+    return {"birth_date": real_date(born), "death_date": real_date(died)}
 
 
 def _family(subfields: Subfields) -> Family:
@@ -88,6 +88,7 @@ def _corporate_body(tag: str, ind1: str, subfields: Subfields) -> CorporateBody:
     values: dict[str, Any] = {_MEETING[code]: unenclosed(text) for code, text in meeting if code != "c"}
     if re.fullmatch(r"\d{4}", values.get("conference_number", "")):  # a year under the wrong code
         values.setdefault("conference_date", values.pop("conference_number"))
+    real_date(values.get("conference_date", ""))
     places = [place.strip() for code, text in meeting if code == "c" for place in unenclosed(text).split(";")]
     kind = "conference" if tag == "111" else "jurisdiction" if ind1 == "1" else "body"
     # A place's qualifier is part of its name (16.2.2.4), and a designation stands after the last unit.

@@ -3,6 +3,8 @@
 import re
 from functools import cache, lru_cache
 
+from opusgraph.errors import DescriptionError
+from opusgraph.model import dates
 from opusgraph.resources import DATA, read_table
 from opusgraph.rules import title_terms
 from opusgraph.rules.builder import Builder, builder_for
@@ -55,6 +57,14 @@ def _owns_stop(text: str, has_initials: bool) -> bool:
     letters = fold(word)
     is_digraph = letters[-1:] == "H" or not word.isascii()
     return is_a("abbreviation", word) or bool(_INITIAL.fullmatch(letters) and (len(letters) == 1 or is_digraph))
+
+
+def real_date(text: str) -> str:
+    try:
+        dates.read_day(text)
+    except ValueError as error:
+        raise DescriptionError(str(error), remedy="Correct the date in the heading.") from None
+    return text
 
 
 def unenclosed(text: str) -> str:

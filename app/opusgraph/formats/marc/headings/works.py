@@ -7,7 +7,7 @@ from typing import Any
 from opusgraph.formats.marc.headings.music import musical
 from opusgraph.formats.marc.headings.qualifiers import sorted_qualifiers
 from opusgraph.formats.marc.headings.stretches import SELECTIONS, Stretch
-from opusgraph.formats.marc.headings.words import practice, terms
+from opusgraph.formats.marc.headings.words import practice, real_date, terms
 from opusgraph.model import Agent, CorporateBody, Person, Work, dates
 from opusgraph.rules import articles, title_terms
 from opusgraph.rules.law.terms import PROTOCOLS, TREATIES
@@ -105,7 +105,7 @@ def _of_its_kind(work: Work, stretch: Stretch) -> Work:
 
 def _treaty(work: Work, stretch: Stretch) -> Work:
     """6.20.3, 6.22. Without a date it can only be a compilation (6.29.1.20)."""
-    date = iso_date(stretch.details["d"]) if "d" in stretch.details else work.date_of_work
+    date = iso_date(real_date(stretch.details["d"])) if "d" in stretch.details else work.date_of_work
     parties = work.signatory
     if other := stretch.details.get("g"):
         party = corporate_body_from_heading(other)
