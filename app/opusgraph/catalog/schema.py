@@ -52,8 +52,9 @@ _SEARCH = {
     ),
     "postgresql": (
         """CREATE TABLE entries (place BIGINT PRIMARY KEY, words TEXT NOT NULL, facets TEXT NOT NULL, terms tsvector
-            GENERATED ALWAYS AS (array_to_tsvector(string_to_array(words || ' ' || facets, ' '))) STORED)""",
-        "CREATE INDEX search ON entries USING gin (terms) WITH (gin_pending_list_limit = 256)",
+            GENERATED ALWAYS AS (array_to_tsvector(
+                string_to_array(words || ' ' || facets || ' tier=' || CAST(place >> 60 AS TEXT), ' '))) STORED)""",
+        "CREATE INDEX search ON entries USING gin (terms) WITH (gin_pending_list_limit = 64)",
     ),
 }
 

@@ -6,7 +6,7 @@ a common word costs no more in a large catalogue than in a small one, and the li
 
 import sqlite3
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from opusgraph.catalog.database import Connection
 from opusgraph.catalog.finding.words import is_unspaced
@@ -42,13 +42,30 @@ def matching(connection: Connection, terms: Terms, limit: int) -> list[Entry]:
     """The first entries that have these terms. Terms hold no quotes: they are words, or facets from closed lists."""
     if not terms or not all(terms):
         return []
-    if isinstance(connection, sqlite3.Connection):
-        query = " AND ".join('("' + '" OR "'.join(group) + '")' for group in terms)
-        sql = "SELECT rowid, words, facets FROM search WHERE search MATCH ? ORDER BY rowid LIMIT ?"
-    else:
-        query = " & ".join("('" + "' | '".join(group) + "')" for group in terms)
-        sql = "SELECT place, words, facets FROM entries WHERE terms @@ CAST(? AS tsquery) ORDER BY place LIMIT ?"
-    return list(map(Entry._make, connection.execute(sql, (query, limit)).fetchall()))
+    find = _in_sqlite if isinstance(connection, sqlite3.Connection) else _in_postgresql
+    return list(map(Entry._make, find(connection, terms, limit)))
+
+
+def _in_sqlite(connection: Connection, terms: Terms, limit: int) -> list[Any]:
+    query = " AND ".join('("' + '" OR "'.join(group) + '")' for group in terms)
+    sql = "SELECT rowid, words, facets FROM search WHERE search MATCH ? ORDER BY rowid LIMIT ?"
+    return connection.execute(sql, (query, limit)).fetchall()
+
+
+def _in_postgresql(connection: Connection, terms: Terms, limit: int) -> list[Any]:
+    """A GIN index keeps no order, so the tiers are asked for in turn.
+
+    The planner sees neither the terms nor the limit. If it did, it would scan the table for a common word.
+    """
+    query = " & ".join("('" + "' | '".join(group) + "')" for group in terms)
+    sql = """WITH found AS MATERIALIZED (
+        SELECT place, words, facets FROM entries WHERE terms @@ (SELECT CAST(? AS tsquery)))
+        SELECT * FROM found LIMIT ?"""
+    rows: list[Any] = []
+    for tier in range(_TIERS):
+        if len(rows) < limit:
+            rows += connection.execute(sql, (f"{query} & 'tier={tier}'", limit - len(rows))).fetchall()
+    return sorted(rows)
 
 
 def entries_of(connection: Connection, ids: Iterable[str]) -> list[Entry]:

@@ -33,17 +33,17 @@ def reconcile(ledger: Ledger, query: Query) -> list[Candidate]:
         weighed.update((each, scales.weigh(each)) for each in ids if each not in weighed)
         if any(each and each.is_match for each in weighed.values()):
             break
-    return _decided([each for each in weighed.values() if each], query)
+    return _decided([each for each in weighed.values() if each], query, gatherer.is_crowded)
 
 
-def _decided(candidates: list[Candidate], query: Query) -> list[Candidate]:
-    """A candidate that could be the answer is the answer only if no other stands as well."""
+def _decided(candidates: list[Candidate], query: Query, is_crowded: bool = False) -> list[Candidate]:
+    """One that could be the answer is the answer only if no other stands as well, and none can have gone unread."""
     candidates.sort(key=lambda each: (each.standing, -each.score, each.entity.id))
     if not candidates:
         return []
     best = candidates[0]
     rivals = [each for each in candidates[1:] if each.standing == best.standing and each.work != best.entity.id]
-    match = best if best.is_match and not rivals else None
+    match = best if best.is_match and not rivals and not (is_crowded and best.is_by_title_alone) else None
     candidates.sort(key=lambda each: (each is not match, -each.score))
     ceiling = candidates[0].score
     return [each._replace(is_match=each is match, score=min(each.score, ceiling)) for each in candidates[: query.limit]]
@@ -53,6 +53,7 @@ class _Gatherer:
     def __init__(self, ledger: Ledger, query: Query) -> None:
         self._ledger = ledger
         self._query = query
+        self.is_crowded = False  # more entities have the words than were read
         self._neighbours = cache(partial(neighbours, ledger))
         self._text = without_any_article(query.text) or query.text
         types = query.types | {"Work"} if "Expression" in query.types else query.types
@@ -72,11 +73,15 @@ class _Gatherer:
         yield self._with_expressions([*exact, *self._found(terms)])
         terms = [group for word in words if (group := self._neighbours(word).union(*self._spelled([word])))]
         yield self._with_expressions(self._found(terms))
-        if len(terms) > 1:
-            fewer = ([*terms[:n], *terms[n + 1 :], *self._types] for n in range(len(terms)))
-            yield self._with_expressions(
-                self._likeliest([entry for each in fewer for entry in self._matching(each, 40)])
-            )
+        yield self._with_expressions(self._likeliest([e for each in self._looser(terms) for e in self._matching(each)]))
+
+    def _looser(self, terms: Terms) -> Iterator[Terms]:
+        """One slip spoils one word, but up to three pairs of characters."""
+        if pairs := {term for group in terms for term in group if is_unspaced(term)}:
+            yield [pairs, *self._types]
+        elif len(terms) > 1:
+            yield from ([*terms[:n], *terms[n + 1 :], *self._types] for n in range(len(terms)))
+        yield from ([*creator, *self._types] for creator in self._by_creator())
 
     def _found(self, terms: Terms) -> list[str]:
         """Each clue narrows a reading of its own, so that a common title does not crowd out the work that is meant."""
@@ -108,16 +113,18 @@ class _Gatherer:
         known = index.known(self._ledger.connection, [half for pair in halves for half in pair])
         return {max(pair, key=len) for pair in halves if known.issuperset(pair)}
 
-    def _matching(self, terms: Terms, limit: int = READ) -> list[Entry]:
-        return index.matching(self._ledger.connection, terms, limit)
+    def _matching(self, terms: Terms, limit: int | None = None) -> list[Entry]:
+        entries = index.matching(self._ledger.connection, terms, limit or READ)
+        self.is_crowded |= len(entries) == READ
+        return entries
 
     def _likeliest(self, entries: Sequence[Entry]) -> list[str]:
-        """A title ends its heading, or comes just before a qualifier, so each form is compared whole and by its end."""
+        """A title follows a name or leads a qualifier, so each form is compared whole, and by its two ends."""
         text = " ".join(words_of(filing_key(self._text)))
 
         def likeness(entry: Entry) -> float:
-            forms = entry.words.split(FORMS)
-            return max(max(fuzz.ratio(text, form), fuzz.ratio(text, form[-len(text) :]) - 1) for form in forms)
+            ends = ((form, form[-len(text) :], form[: len(text)]) for form in entry.words.split(FORMS))
+            return max(fuzz.ratio(text, end) - 2 * n for each in ends for n, end in enumerate(each))
 
         return [entry.id for entry in sorted(dict.fromkeys(entries), key=likeness, reverse=True)[:WEIGHED]]
 

@@ -25,6 +25,7 @@ MIN_SCORE = 30
 _UNCONFIRMED, _CONTRADICTED = 4, 25  # what a clue takes from the score
 _YEAR = re.compile(r"(?<![0-9])[0-9]{3,4}(?![0-9])")
 _QUALIFIER = re.compile(r" \([^()]*\)\.?$")
+_NAME_END = re.compile(r"[.-] ")
 _LIFE_DATES = re.compile(r" ?\([^()]*\)|,[^,]*[0-9][^,]*$")
 
 
@@ -78,6 +79,7 @@ class Candidate(NamedTuple):
     is_match: bool
     standing: tuple[int, ...]  # the lower the better; candidates with the same are rivals
     work: str | None  # of an expression
+    is_by_title_alone: bool = False
 
 
 class Scales:
@@ -86,6 +88,7 @@ class Scales:
         self._query = query
         texts = filter(None, (query.text, without_any_article(query.text)))
         self._readings = [_words(text) for text in texts] or [[]]
+        self._creators = [_words(creator) for creator in query.creators]
         self._known = index.known(ledger.connection, self._readings[0])
         self._entity = cache(lambda entity_id: ledger.live(entity_id).entity)
         self._headings = cache(ledger.headings_of)
@@ -114,13 +117,18 @@ class Scales:
         is_expression = isinstance(entity, Expression)
         standing = (contradicted, slips, -confirmed, form.extent > Extent.AUTHORIZED, form.extent is Extent.FRAGMENT)
         work = lineage[1].id if is_expression and len(lineage) > 1 else None
-        return Candidate(summary, likest, round(score - is_expression / 10, 1), is_match, standing, work)
+        is_by_title_alone = form.extent >= Extent.TITLE and not confirmed
+        return Candidate(
+            summary, likest, round(score - is_expression / 10, 1), is_match, standing, work, is_by_title_alone
+        )
 
     def _is_slip(self, typed: list[str], meant: list[str], slips: int) -> bool:
         """A word that other headings have is taken as meant: minor is no slip for major."""
         length = len(" ".join(meant))
         if not slips:
             return bool(meant) or filing_key(self._query.text) != ""
+        if slips <= 2 and "".join(typed) == "".join(meant) and not any(word.isdigit() for word in {*typed} ^ {*meant}):
+            return True  # only a space is out of place
         strange = set(typed) - set(meant)
         is_small = slips <= (length >= 6) + (length >= 24)
         return is_small and designations(typed) == designations(meant) and bool(strange) and not strange & self._known
@@ -155,7 +163,9 @@ class Scales:
         if isinstance(entity, Agent):
             yield from (form for heading in self._shown(entity.id) for form in _names(heading.label))
             return
-        names = [_words(heading.label) for agent in _agents(lineage) for heading in self._shown(agent)[:1]]
+        names = [
+            _words(heading.label) for agent in _agents(lineage) for heading in self._shown(agent)[:1]
+        ] + self._creators
         for each in lineage[: 2 if isinstance(entity, Expression) and self._query.seeks_expressions else 1]:
             yield from (form for heading in self._shown(each.id) for form in _titles(heading.label, names))
         if isinstance(entity, Work) and entity.preferred_title:
@@ -173,7 +183,8 @@ class Scales:
         if query.creators:
             agents = _agents(lineage)
             is_named = any(self._is_named(agent, creator) for agent in agents for creator in query.creators)
-            clues["creator"] = is_named if agents or isinstance(entity, Agent) else None
+            is_named = is_named or any(self._is_entered_under(heading.label) for heading in self._shown(entity.id))
+            clues["creator"] = is_named if is_named or agents or isinstance(entity, Agent) else None
         if query.years:
             clues["date"] = _is_dated(lineage, query.years)
         if query.languages:
@@ -181,6 +192,10 @@ class Scales:
             recorded = entity.values(key)
             clues["language"] = not query.language_codes.isdisjoint(recorded) if recorded else None
         return clues
+
+    def _is_entered_under(self, heading: str) -> bool:
+        """A variant may begin with a form of the creator's name that the agent's own description lacks."""
+        return any(_words(heading[: end.end()]) in self._creators for end in _NAME_END.finditer(heading))
 
     def _is_named(self, agent: str, creator: str) -> bool:
         if agent in self._identified.get(creator, ()):
