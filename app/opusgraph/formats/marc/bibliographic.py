@@ -32,6 +32,7 @@ class Derivation:
     def __init__(self, record: MarcRecord) -> None:
         self.record = record
         self.warnings: list[str] = []
+        self.others: list[Entity] = []  # those that the expression does not embed
         self.languages = coded_data.languages(record)
         self.content = coded_data.content_types(record)
         self.sources = coded_data.control_numbers(record)
@@ -45,17 +46,16 @@ class Derivation:
 
     def entities(self) -> tuple[Entity, ...]:
         expression = self.own()
-        analytics: list[Entity] = []
         for field in self.record.get(*ADDED, *LINKING, *SERIES, "440"):
             if field.tag in ADDED and not entries.names_a_work(field):
                 continue
             with self.optional(field):
                 relationship = self.relationship(field)
                 if relationship.key == CONTAINS:
-                    analytics.append(self.added_entry(field))
+                    self.others.append(self.added_entry(field))
                 elif relationship.key != NONE:
                     expression = self.related(expression, relationship, field)
-        return (expression, *dict.fromkeys(analytics))
+        return (expression, *dict.fromkeys(self.others))
 
     @contextmanager
     def optional(self, field: MarcField) -> Iterator[None]:
@@ -207,6 +207,9 @@ class Derivation:
         if not isinstance(entity, Expression):
             return joined(work, "identifier", entries.issns(field.values("x")))
         if is_contained:
+            if not entity.language:
+                # The record's language is a guess for one of its contents, and must not make a translation of it.
+                entity = joined(entity, "omissions", ["language"])
             return self.expressed(entity, work)
         return self.expressed(_undetermined(entity), work)
 
@@ -219,6 +222,7 @@ class Derivation:
         if target is None:
             return expression
         if not relationship.of_expressions:
+            self.others += [target] if isinstance(target, Expression) else []
             return expression.replace(work=joined(work, relationship.name, [work_of(target)]))
         if isinstance(target, Work):
             # The heading of a work also stands for its expression in the original language.
