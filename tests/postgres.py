@@ -35,6 +35,15 @@ class Postgres:
     def stop(self):
         self.run("pg_ctl", "stop", "--mode=immediate")
 
+    @contextmanager
+    def down(self):
+        """Crash the server, and start it again after the block."""
+        self.stop()
+        try:
+            yield
+        finally:
+            self.start()
+
     def new_database(self):
         import psycopg
 

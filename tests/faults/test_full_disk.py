@@ -14,7 +14,9 @@ from tests.servers import TOKEN, created, serve_command
 
 
 @pytest.fixture
-def local(tmp_path):
+def local(tmp_path, monkeypatch):
+    # Under the limit Python would cache a large module cut short, and fail on it ever after.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     settings = Settings(data=tmp_path / "catalogue", token=TOKEN)
     with Catalog.open(settings) as catalog:
         save(catalog, preferredTitle="Iliad", creator="Homer")

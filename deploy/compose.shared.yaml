@@ -1,0 +1,57 @@
+# Two nodes without state, on PostgreSQL and Virtuoso, behind nginx:
+#   OPUSGRAPH_TOKEN=... DATABASE_PASSWORD=... STORE_PASSWORD=... docker compose -p opusgraph-shared -f deploy/compose.shared.yaml up
+
+x-node: &node
+  build: { context: .., dockerfile: deploy/Dockerfile }
+  environment:
+    OPUSGRAPH_BASE_URL: ${OPUSGRAPH_BASE_URL:-http://127.0.0.1:8000/}
+    OPUSGRAPH_TOKEN: ${OPUSGRAPH_TOKEN:?choose a token}
+    OPUSGRAPH_DATABASE_URL: postgresql://opusgraph@postgres/opusgraph
+    PGPASSWORD: ${DATABASE_PASSWORD:?choose a password}
+    OPUSGRAPH_SPARQL_QUERY_URL: http://virtuoso:8890/sparql
+    OPUSGRAPH_SPARQL_UPDATE_URL: http://virtuoso:8890/sparql
+    OPUSGRAPH_SPARQL_GRAPH: urn:opusgraph:catalogue
+    # Only nginx can reach a node, so its word on the client's address is good.
+    FORWARDED_ALLOW_IPS: "*"
+  depends_on:
+    postgres: { condition: service_healthy }
+    virtuoso: { condition: service_started }
+  restart: unless-stopped
+  stop_grace_period: 30s
+
+services:
+  node1: *node
+  node2: *node
+
+  proxy:
+    image: nginx:stable-alpine
+    volumes: ["./nginx.shared.conf:/etc/nginx/conf.d/default.conf:ro"]
+    ports: ["127.0.0.1:8000:80"]
+    depends_on: [node1, node2]
+    restart: unless-stopped
+
+  postgres:
+    image: postgres:16
+    # Each node holds up to about 45.
+    command: ["postgres", "-c", "max_connections=200"]
+    environment:
+      POSTGRES_USER: opusgraph
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?choose a password}
+    volumes: ["ledger:/var/lib/postgresql/data"]
+    healthcheck:
+      test: ["CMD", "pg_isready", "--username=opusgraph", "--host=127.0.0.1"]
+      interval: 5s
+    restart: unless-stopped
+
+  # It takes updates without a password, so it must never be given a published port.
+  virtuoso:
+    image: openlink/virtuoso-opensource-7:7
+    environment:
+      DBA_PASSWORD: ${STORE_PASSWORD:?choose a password}
+      VIRT_SPARQL_RESULTSETMAXROWS: "1000000"
+    volumes: ["triples:/database", "./virtuoso.sql:/opt/virtuoso-opensource/initdb.d/opusgraph.sql:ro"]
+    restart: unless-stopped
+
+volumes:
+  ledger:
+  triples:
