@@ -73,14 +73,15 @@ def trials(ledger: Ledger, record: pymarc.Record, chance: random.Random) -> Iter
 def load(catalog: Catalog, agents: Path, works: list[pymarc.Record]) -> None:
     with agents.open("rb") as stream:
         Importer(catalog, "benchmark").run(formats.read(stream, agents.name))
-    xml = b"".join(pymarc.record_to_xml(record) for record in works)
+    xml = b"".join(pymarc.record_to_xml(record) for record in works)  # type: ignore[no-untyped-call]
     collection = b'<collection xmlns="http://www.loc.gov/MARC21/slim">' + xml + b"</collection>"
     Importer(catalog, "benchmark").run(formats.read(io.BytesIO(collection), "works.xml"))
 
 
 def measure(works: Path, agents: Path, seed: int, show_errors: bool = False) -> dict[str, Counter[str]]:
     chance = random.Random(seed)
-    records = [record for record in pymarc.parse_xml_to_array(str(works)) if record.get_fields(*HEADINGS)]
+    in_file = pymarc.parse_xml_to_array(str(works))  # type: ignore[no-untyped-call]
+    records = [record for record in in_file if record.get_fields(*HEADINGS)]
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
     with (
         tempfile.TemporaryDirectory() as scratch,

@@ -14,7 +14,7 @@ from opusgraph.catalog.ledger import Ledger
 
 WINDOW = 1000  # the matches that one search reads, ranks and counts
 MAX_COMPLETIONS = 48  # of an unfinished word
-MAX_SIFTED = 3000  # matches of the other words that are read for an unfinished one with more completions than that
+MAX_SIFTED = 1500  # matches of the other words that are read for an unfinished one with more completions than that
 
 
 class Results(NamedTuple):
@@ -77,16 +77,22 @@ def _unfinished_matches(ledger: Ledger, words: list[str], narrowing: list[Collec
     *whole, last = words
     starts = filing_prefixes(last[1:]) if last[0].isdigit() else [last]
     endings = [word for start in starts for word in index.completions(ledger.connection, start, MAX_COMPLETIONS + 1)]
-    found = _matches(ledger, whole, [endings[:MAX_COMPLETIONS], *narrowing], window)
-    found.needles.append(f" {last}")
-    if len(endings) <= MAX_COMPLETIONS:
-        return found
-    if len(found.entries) == window or not (whole or narrowing):
-        return found._replace(is_complete=False)
-    others = _matches(ledger, whole, narrowing, MAX_SIFTED)
+    needles = [*(f" {word} " for word in whole), f" {last}"]
+    is_cut = len(endings) > MAX_COMPLETIONS
+    entries, is_complete = _sifted(ledger, whole, starts, narrowing) if is_cut and whole else ([], False)
+    if not is_complete and len(entries) < window:
+        found = _matches(ledger, whole, [endings[:MAX_COMPLETIONS], *narrowing], window)
+        entries, is_complete = sorted({*entries, *found.entries}), found.is_complete and not is_cut
+    return _Found(entries[:window], is_complete and len(entries) <= window, needles)
+
+
+def _sifted(
+    ledger: Ledger, whole: list[str], starts: list[str], narrowing: list[Collection[str]]
+) -> tuple[list[Entry], bool]:
+    """Those matches of the finished words that also have a word with one of these beginnings."""
+    found = _matches(ledger, whole, narrowing, MAX_SIFTED)
     has_start = re.compile(f" (?:{'|'.join(starts)})").search
-    sifted = sorted({*found.entries, *(entry for entry in others.entries if has_start(f" {entry.words}"))})
-    return _Found(sifted[:window], others.is_complete and len(sifted) <= window, found.needles)
+    return [entry for entry in found.entries if has_start(f" {entry.words}")], found.is_complete
 
 
 def _passes(entry: Entry, narrowing: Sequence[Collection[str]]) -> bool:
