@@ -49,7 +49,7 @@ def queries(workspace: Workspace) -> Iterator[Row]:
         store = ox.Store.read_only(checkpoint)
         timings = {name: _timing(server, store, query) for name, query in QUERIES.items()}
     for name, (served, direct, results) in timings.items():
-        result = f"{duration(served)} against {duration(direct)}, for {results:,} results"
+        result = f"{duration(served)} against {duration(direct)} (results: {results:,})"
         yield Row.judged(f"SPARQL: {name}", TARGET, result, served <= 1.5 * direct + 0.005)
     # rdflib's gigabytes go with its process.
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
