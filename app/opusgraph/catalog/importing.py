@@ -119,7 +119,7 @@ class Importer:
 
     def _stage(self, editor: Editor, record: Record, is_final: bool) -> tuple[Record, Fate | None, list[str]]:
         """The record, its fate or None if it must wait, and the entities that it touched."""
-        if record.error or not record.entities:
+        if record.error or record.skipped or not record.entities:
             return record, "rejected" if record.error else "skipped", []
         draft = editor.draft
         mark = len(draft.journal)

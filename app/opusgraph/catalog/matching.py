@@ -33,16 +33,26 @@ class Matcher:
 
     def by_identifier(self, entity: Entity) -> Entity | None:
         numbers = lccns(entity)
-        for key in (*sorted(numbers), *map(identifier_key, entity.same_as)):
-            for other in self.draft.identified(key):
-                theirs = lccns(other)
+        for key in dict.fromkeys((*sorted(numbers), *map(identifier_key, entity.same_as))):
+            for found in self.draft.identified(key):
+                theirs = lccns(found)
                 # An outside IRI may cluster several identities that the national file keeps apart.
                 is_same = (
-                    numbers & theirs if numbers and theirs else key in (*theirs, *map(identifier_key, other.same_as))
+                    numbers & theirs if numbers and theirs else key in (*theirs, *map(identifier_key, found.same_as))
                 )
-                if is_same and other.id and other.collection == entity.collection:
-                    return self.draft.resolved(other.id)
+                if is_same and found.id and found.collection == entity.collection:
+                    other = self.draft.resolved(found.id)
+                    are_own_records = numbers & theirs and not (entity.provisional or other.provisional)
+                    if are_own_records or self._are_akin(entity, other):
+                        return other
         return None
+
+    def _are_akin(self, one: Entity, other: Entity) -> bool:
+        """Identifiers get mistyped and reused. One joins two entities only if their headings share a word."""
+        if isinstance(one, Expression) and isinstance(other, Expression) and one.work and other.work:
+            return self._are_akin(one.work, other.work)
+        mine, theirs = (naco.fold(self.builder.current(entity).label).split() for entity in (one, other))
+        return mine == theirs or any(len(word) > 2 and word.isalpha() for word in set(mine).intersection(theirs))
 
     def _namesakes(self, entity: Entity, heading: AccessPoint) -> Iterator[Entity]:
         is_held = False

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from opusgraph.formats.decoding import codec_of, text_of
 from opusgraph.formats.recognition import RDF, recognise_format
-from opusgraph.formats.streams import _Source, opened
+from opusgraph.formats.streams import Rejoined, opened
 from opusgraph.namespaces import PREFIXES
 
 MAX_BYTES = 16 << 20
@@ -23,7 +23,7 @@ def canonical_graph(stream: BinaryIO, encoding: str | None = None) -> tuple[str 
 
     start = content.read(MAX_BYTES + 1)
     if len(start) > MAX_BYTES:
-        return None, io.BufferedReader(_Source(start, content.read))
+        return None, io.BufferedReader(Rejoined(start, content.read))
     parsed = list(triples(text_of(io.BytesIO(start), codec_of(head, encoding)), name, []))
     lines = [f"{each.triple} .\n" for each in parsed if not isinstance(each, Fault)]
     graph = "".join(lines)

@@ -14,7 +14,7 @@ MAX_RATIO = 200
 ALLOWANCE = 32 * 1024 * 1024
 
 
-class _Source(io.RawIOBase):
+class Rejoined(io.RawIOBase):
     """The bytes that were looked at, and then the rest."""
 
     def __init__(self, head: bytes, more: Callable[[int], bytes]) -> None:
@@ -32,7 +32,7 @@ class _Source(io.RawIOBase):
 
 
 class _Unpacking:
-    def __init__(self, source: _Source, packed: _Source) -> None:
+    def __init__(self, source: Rejoined, packed: Rejoined) -> None:
         self._packed, self._file = packed, gzip.GzipFile(fileobj=source, mode="rb")
         self._count = 0
         self._fault = ""
@@ -73,11 +73,11 @@ def _head(read: Callable[[int], bytes]) -> bytes:
 def opened(stream: BinaryIO) -> tuple[bytes, BinaryIO]:
     """The first bytes of the content, and all of it. A download may have been gzipped a second time."""
     head = _head(stream.read)
-    source = _Source(head, stream.read)
+    source = Rejoined(head, stream.read)
     packed = source
     for _ in range(2):
         if head.startswith(b"\x1f\x8b"):
             unpacking = _Unpacking(source, packed)
             head = _head(unpacking.read)
-            source = _Source(head, unpacking.read)
+            source = Rejoined(head, unpacking.read)
     return head, io.BufferedReader(source, 64 * 1024)

@@ -112,6 +112,9 @@ class Builder:
         if not (candidates := list(self._all_variants(entity, current))):
             return []
         seen = {current.key, current.label}
+        if isinstance(entity, Expression):
+            # A translation that keeps the original's title is found through its work.
+            seen.add(self.current(_work_of(entity)).key)
         variants = []
         for variant in candidates:
             variant = variant.as_variant()

@@ -1,0 +1,146 @@
+import pytest
+
+from opusgraph.catalog import Catalog
+from opusgraph.catalog.importing import Importer
+from opusgraph.errors import UnreadableError
+from opusgraph.formats import read
+from opusgraph.formats.record import Record
+from opusgraph.model import from_json
+from opusgraph.settings import Settings
+
+
+def take(catalog, *descriptions):
+    records = [Record(f"record {n}", (from_json(each),)) for n, each in enumerate(descriptions, 1)]
+    return Importer(catalog, "test").run(records)
+
+
+def labels(catalog):
+    return sorted(stored.label for stored in catalog.ledger.entities())
+
+
+def mention(**description):
+    return {"provisional": True, **description}
+
+
+def test_an_entitys_own_record_overrides_a_mention_whichever_comes_first(tmp_path):
+    mentioned = mention(
+        preferredTitle="Beloved",
+        creator=mention(type="Person", preferredName="Morrison, Toni", identifier="LCCN: n 80-1"),
+    )
+    own = {"establishedAccessPoint": "Morrison, Toni, 1931-2019", "type": "Person", "identifier": "LCCN: n80000001"}
+    for name, order in (("first", (own, mentioned)), ("last", (mentioned, own))):
+        with Catalog.open(Settings(data=tmp_path / name)) as catalog:
+            take(catalog, *order)
+            assert labels(catalog) == ["Morrison, Toni, 1931-2019", "Morrison, Toni, 1931-2019. Beloved"]
+            assert not any(stored.entity.former_field for stored in catalog.ledger.entities())
+
+
+def test_a_mention_adds_to_an_entity_but_never_changes_its_heading(catalog):
+    take(catalog, {"kind": "music", "preferredTitle": "Mass", "composer": "Poulenc, Francis", "key": "G major"})
+    take(
+        catalog,
+        mention(
+            kind="music",
+            preferredTitle="Mass",
+            composer="Poulenc, Francis",
+            key="G major",
+            dateOfWork="1937",
+            variantTitle="Messe",
+        ),
+    )
+    (work,) = (stored.entity for stored in catalog.ledger.entities() if stored.type == "Work")
+    assert (work.authorized_access_point, work.date_of_work, work.provisional) == (
+        "Poulenc, Francis. Mass, G major",
+        "1937",
+        False,
+    )
+
+
+def test_a_title_proper_alone_does_not_make_two_works_one(catalog):
+    reports = [
+        mention(preferredTitle="Field notes", transcribedTitle=True, dateOfWork=year)
+        for year in ("1950", "1990", "1950")
+    ]
+    editions = [
+        mention(preferredTitle="Walden", transcribedTitle=True, creator="Thoreau, H. D.", dateOfWork=year)
+        for year in ("1854", "1971")
+    ]
+    take(catalog, *reports, *editions)
+    assert labels(catalog) == ["Field notes", "Field notes (1990)", "Thoreau, H. D.", "Thoreau, H. D. Walden"]
+    assert take(catalog, *reports, *editions).fates == {"unchanged": 5}
+
+
+def test_an_iri_that_two_files_use_for_different_things_does_not_join_them(catalog):
+    names = ("Munro, Alice", "Amos, Tori", "Munro, Alice, 1931-2024")
+    take(catalog, *({"id": "http://example.com/A1", "type": "Person", "preferredName": name} for name in names))
+    assert labels(catalog) == ["Amos, Tori", "Munro, Alice"]
+
+
+def test_two_authority_records_with_one_heading_become_one_entity_with_a_warning(catalog):
+    twins = [
+        {"establishedAccessPoint": "Beowulf", "preferredTitle": "Beowulf", "identifier": f"LCCN: n0000000{n}"}
+        for n in (1, 2)
+    ]
+    report = take(catalog, *twins)
+    assert (labels(catalog), report.warning_count) == (["Beowulf"], 1)
+    assert take(catalog, *twins).fates == {"unchanged": 2}
+
+
+def test_entities_that_keep_their_ids_may_link_forward_and_to_each_other(catalog):
+    one, two, agent = "works/000000000001", "works/000000000002", "agents/000000000003"
+    report = take(
+        catalog,
+        {"id": one, "preferredTitle": "Iliad", "creator": agent, "sequel": two},
+        {"id": two, "preferredTitle": "Odyssey", "prequel": one},
+        {"id": agent, "type": "Person", "preferredName": "Homer"},
+        {"id": "works/000000000004", "preferredTitle": "Book 1", "partOf": "works/000000000009"},
+    )
+    assert report.fates == {"created": 3, "rejected": 1}
+    assert "works/000000000009" in report.rejects[0][1]
+    assert (catalog.ledger.live(one).label, catalog.ledger.live(one).entity.sequel[0].id) == ("Homer. Iliad", two)
+
+
+def test_the_records_before_a_break_in_the_file_are_kept(catalog):
+    def records():
+        yield Record("record 1", (from_json({"preferredTitle": "Iliad"}),))
+        raise UnreadableError("The gzip file is truncated.")
+
+    with pytest.raises(UnreadableError):
+        Importer(catalog, "test").run(records())
+    assert labels(catalog) == ["Iliad"]
+
+
+def import_files(directory, paths):
+    with Catalog.open(Settings(data=directory, profile="lc-pcc")) as catalog:
+        reports = []
+        for path in paths:
+            with path.open("rb") as file:
+                reports.append(Importer(catalog, "test").run(read(file)))
+        return reports, labels(catalog)
+
+
+def test_authority_files_import_with_their_headings_unaltered_and_again_without_change(shared, tmp_path):
+    paths = [shared / "records/marc" / name for name in ("authority-works.xml", "authority-agents.mrc.gz")]
+    reports, headings = import_files(tmp_path, paths * 2)
+    assert [report.records for report in reports] == [527, 2375] * 2
+    assert not any(report.fates["rejected"] for report in reports)
+    assert all(report.fates.keys() <= {"unchanged", "skipped"} for report in reports[2:])
+    with paths[0].open("rb") as file:
+        assert {record.entities[0].established_access_point for record in read(file) if not record.skipped} <= set(
+            headings
+        )
+
+
+def test_the_order_of_authority_and_bibliographic_files_makes_no_difference(shared, tmp_path):
+    names = ("authority-works.xml", "authority-agents.mrc.gz", "bibliographic.mrc.gz")
+    paths = [shared / "records/marc" / name for name in names]
+    assert import_files(tmp_path / "a", paths)[1] == import_files(tmp_path / "b", paths[::-1])[1]
+
+
+def test_every_other_sample_file_imports_with_each_record_accounted_for(shared, tmp_path):
+    large = ("authority-works.xml", "authority-agents.mrc.gz", "bibliographic.mrc.gz")
+    paths = sorted(path for path in (shared / "records").rglob("*") if path.is_file() and path.name not in large)
+    for path, report in zip(paths, import_files(tmp_path, paths)[0], strict=True):
+        with path.open("rb") as file:
+            assert report.records == sum(1 for _ in read(file)) > report.fates["rejected"], path.name
+        assert "damaged" in path.parts or report.rejects == [], path.name
