@@ -27,7 +27,7 @@ def document(app: FastAPI, service: Service) -> dict[str, Any]:
     for path, methods in spec["paths"].items():
         for method, operation in methods.items():
             _complete(operation, declared.get(f"{method} {path}", {}))
-            _add_examples(operation, path, service)
+            _add_examples(operation, method, path, service)
     return spec
 
 
@@ -39,18 +39,19 @@ def _complete(operation: Operation, declared: Operation) -> None:
     operation["responses"]["default"] = _PROBLEM
 
 
-def _add_examples(operation: Operation, path: str, service: Service) -> None:
+def _add_examples(operation: Operation, method: str, path: str, service: Service) -> None:
     """Ids are opaque, so an example that works has to come from this catalogue."""
-    collection = path.split("/")[1]
+    collection, ledger = path.split("/")[1], service.catalog.ledger
     examples: dict[str, object] = {"version": 1, "name": "music-desk" if collection == "tokens" else "catalogue"}
+    ids = [summary.id for summary in ledger.page("works" if collection == "identifier" else collection, None, 200)]
+    if method == "delete":
+        ids = [entity_id for entity_id in ids if not ledger.link_keys(entity_id)]
     if collection == "imports" and (jobs := service.jobs.recent()):
         examples["id"] = jobs[0]["id"]
-    elif page := service.catalog.ledger.page(collection, None, 2):
-        examples["id"] = page[0].id[-12:]
-        if path.endswith("/merge"):
-            operation["requestBody"]["content"]["application/json"]["example"] = {
-                "into": service.base_url + page[-1].id
-            }
+    elif ids:
+        examples |= dict.fromkeys(("id", "identifier"), ids[0][-12:])
+    if path.endswith("/merge") and len(ids) > 1:
+        operation["requestBody"]["content"]["application/json"]["example"] = {"into": service.base_url + ids[1]}
     for each in operation["parameters"]:
         if each["in"] == "path" and each["name"] in examples:
-            each.setdefault("example", examples[each["name"]])
+            each["example"] = examples[each["name"]]

@@ -75,7 +75,8 @@ _PROBLEMS = {
 _RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The whole result: a table for SELECT and ASK, a graph for CONSTRUCT and DESCRIBE",
-        "content": {media_type: {} for media_type in (TABLE_FORMATS | GRAPH_FORMATS).values()}
+        "content": {each: {"schema": {"type": "string"}} for each in (TABLE_FORMATS | GRAPH_FORMATS).values()}
+        | {GRAPH_FORMATS["jsonld"]: {"schema": {"type": ["array", "object"]}}}
         | {TABLE_FORMATS["json"]: {"schema": _RESULTS_SCHEMA}},
     },
     **{

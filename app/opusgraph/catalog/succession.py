@@ -15,20 +15,20 @@ def reason_for_new_work(builder: Builder, old: Work, new: Work, is_major: bool |
 
     `is_major` is the cataloguer's judgment of a change of title, and overrides the mechanical test.
     """
-    if old.issuance in (None, "single unit"):
+    if new.issuance in (None, "single unit"):
         raise DescriptionError(
             "Only a serial, a multipart monograph or an integrating resource changes over time.",
             field="issuance",
             rule="6.1.3",
-            remedy="Record the work's issuance first, or replace the description to correct it.",
+            remedy="Record the work's issuance, or replace the description to correct it.",
         )
-    if old.issuance not in ("serial", "multipart monograph"):
+    if new.issuance not in ("serial", "multipart monograph"):
         return None
     if _responsible(builder, old) != _responsible(builder, new):
-        return "6.1.3.2.1" if old.issuance == "serial" else "6.1.3.1", "Responsibility for the work has changed."
+        return "6.1.3.2.1" if new.issuance == "serial" else "6.1.3.1", "Responsibility for the work has changed."
     if is_major is None:
         is_major = _significant_words(builder, old) != _significant_words(builder, new)
-    return ("6.1.3.2.2", "The change of title is major.") if old.issuance == "serial" and is_major else None
+    return ("6.1.3.2.2", "The change of title is major.") if new.issuance == "serial" and is_major else None
 
 
 def _responsible(builder: Builder, work: Work) -> tuple[str, set[str]]:
