@@ -14,8 +14,8 @@ from opusgraph.catalog.ledger import Ledger
 from opusgraph.model import TYPES
 
 KEYWORD_WINDOW = 200
-MAX_READ = 3000  # rows of the index of headings, for one request
-_FIRST_READ = 60
+MAX_READ = 700  # rows of the index of headings, and four more for each hit that is asked for
+_FIRST_READ, _LATER_READS = 60, 250
 
 Span = tuple[str, str]  # the filing keys from one, up to but not including another
 
@@ -49,7 +49,7 @@ def _beginning_with(ledger: Ledger, text: str, types: set[str], enough: int) -> 
     collection = collections.pop() if len(collections) == 1 else None
     rows = (row for span in spans for row in _rows(ledger, span, collection))
     hits: dict[int, Hit] = {}
-    for row in islice(rows, MAX_READ):
+    for row in islice(rows, MAX_READ + 4 * enough):
         if row[5] in SHOWN and row[1] not in hits and (not types or row[2] in types):
             hits[row[1]] = _by_authorized_form(hit_of(row), spans)
             if len(hits) == enough:
@@ -74,7 +74,7 @@ def _rows(ledger: Ledger, span: Span, collection: str | None) -> Iterator[Any]:
         yield from rows
         if len(rows) < size:
             return
-        after, size = (rows[-1][7], rows[-1][5], rows[-1][1], rows[-1][8]), size * 3
+        after, size = (rows[-1][7], rows[-1][5], rows[-1][1], rows[-1][8]), _LATER_READS
 
 
 def _by_authorized_form(hit: Hit, spans: Sequence[Span]) -> Hit:
