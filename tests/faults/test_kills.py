@@ -100,9 +100,9 @@ def test_a_killed_import_is_whole_and_can_be_run_again(settings, command, tmp_pa
     with Catalog.open(settings) as catalog:
         assert_whole(catalog)
         kept = catalog.ledger.counts()["works"]
-        print(f"The import ended with status {importer.returncode} and {kept:,} works")
         again = command("import", file)
         assert (again.status, f"{RECORDS - kept:,} created, 0 updated, {kept:,} unchanged" in again.out) == (0, True)
         assert catalog.ledger.counts() == {"works": RECORDS, "expressions": 0, "agents": 20}
         with serving(settings) as client:
             assert_converges(client, catalog)
+    print(f"The import ended with status {importer.returncode} and {kept:,} works")

@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import signal
 import socket
 import stat
 import subprocess
@@ -86,7 +87,11 @@ def test_a_server_counts_and_logs_its_requests_and_stops_gracefully(tmp_path, wo
 def test_workers_end_with_a_server_that_is_killed(tmp_path):
     with serve_command(Settings(data=tmp_path, workers=2), start_new_session=True) as (server, client):
         server.kill()
-        until(lambda: not family(server), "no process was left")
+        try:
+            until(lambda: not family(server), "no process was left")
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGKILL)
         assert not is_listening(port_of(client))
 
 

@@ -1,6 +1,7 @@
 """Two `opusgraph serve` processes that share PostgreSQL and Virtuoso, and no directory."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
@@ -42,6 +43,7 @@ def test_change_numbers_become_visible_in_order(nodes, common):
         writers = [pool.submit(write, writer) for writer in range(6)]
         while not all(writer.done() for writer in writers) or seen[-1] < catalog.ledger.position():
             seen += [change.change for change in catalog.ledger.changes(seen[-1], 100)]
+            time.sleep(0.002)
         for writer in writers:
             writer.result()
         assert seen == list(range(seen[0], seen[0] + 6 * 9 + 1))
