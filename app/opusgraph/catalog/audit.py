@@ -92,7 +92,7 @@ class _Audit:
         if not (built := proposal_for(self.builder, self.entity)):
             return
         new = [part for part in built.parts if part.text not in self.stored.label]
-        rule = new[0].rule if new else built.rules[-1]
+        rule = new[0].rule if new else next(reversed(built.rules), "6.27")
         change = (
             f"The rules give {', '.join(repr(part.text) for part in new)}"
             if new

@@ -23,7 +23,7 @@ def combined(builder: Builder, winner: Entity, other: Entity) -> Entity:
     base = cls.of(vars(winner))
     extra = _extra(base, other)
     if extra.keys() <= INERT and cls is type(winner):
-        return winner.replace(**extra) if extra else winner
+        return winner.annotated(**extra) if extra else winner
     heading = _heading(builder, winner)
     if _heading(builder, candidate := base.replace(**extra).with_general_roles()) == heading:
         return candidate

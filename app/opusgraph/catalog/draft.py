@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from opusgraph.catalog.committing import Write
-from opusgraph.catalog.keys import identifier_keys
+from opusgraph.catalog.keys import identifier_key
 from opusgraph.catalog.ledger import Action, Heading, Ledger, Role, Stored
 from opusgraph.errors import DescriptionError
 from opusgraph.model import TYPES, Element, Entity, Value
@@ -16,6 +16,7 @@ from opusgraph.model.ids import is_local, make_id, number_of
 from opusgraph.rules.builder import HEADING_RELATIONSHIPS
 
 MAX_DEPTH = 32
+FEW = 16
 _EPOCH_MS = 1_577_836_800_000  # 2020
 
 
@@ -35,12 +36,14 @@ class Draft:
         self.ledger = ledger
         self.staged: dict[str, Staged] = {}
         self.journal: list[tuple[str, Staged | None]] = []
+        self.mentions: dict[Entity, str | None] = {}  # the ids that embedded descriptions have led to
         self._stored: dict[str, tuple[Stored | None, Entity | None]] = {}
         self._stored_headings: dict[str, tuple[Heading, ...]] = {}
+        self._filed: dict[str, list[Heading]] = {}
         self._resolved: dict[str, Entity] = {}
         self._last_number: int | None = None
         # These only grow, so that undoing is cheap. Each hit is checked against what is staged.
-        self._by_filing: dict[tuple[str, Role], dict[str, None]] = defaultdict(dict)
+        self._by_filing: dict[str, dict[Role, dict[str, None]]] = defaultdict(dict)
         self._by_target: dict[str, dict[str, None]] = defaultdict(dict)
         self._by_identifier: dict[str, dict[str, None]] = defaultdict(dict)
 
@@ -108,12 +111,22 @@ class Draft:
         return entity
 
     def headings(self, filing: str, *roles: Role, limit: int = 2**31) -> list[Heading]:
-        found = [row for row in self.ledger.headings(filing, roles, limit) if row.id not in self.staged]
-        for role in roles:
-            for entity_id in self._by_filing.get((filing, role), ()):
-                if len(found) < limit and (staged := self.staged.get(entity_id)):
+        found = [row for row in self._committed_headings(filing, roles, limit) if row.id not in self.staged]
+        for role in roles if filing in self._by_filing else ():
+            for entity_id in self._by_filing[filing].get(role, ()):
+                if len(found) >= limit:
+                    break
+                if staged := self.staged.get(entity_id):
                     found += [row for row in staged.headings if row.filing == filing and row.role == role]
         return found
+
+    def _committed_headings(self, filing: str, roles: Sequence[Role], limit: int) -> list[Heading]:
+        """One filing key is asked about several times, and seldom has more than a row or two. So all are read once."""
+        if (rows := self._filed.get(filing)) is None:
+            rows = self._filed[filing] = self.ledger.filed(filing, FEW + 1)
+        if len(rows) > FEW:
+            return self.ledger.headings(filing, roles, limit)
+        return rows and [row for row in rows if row.role in roles][:limit]
 
     def sources(self, target: str) -> list[str]:
         """The entities that link to `target`."""
@@ -126,8 +139,12 @@ class Draft:
         return found
 
     def identified(self, key: str) -> list[Entity]:
-        ids = dict.fromkeys(summary.id for summary in self.ledger.identified(key)) | self._by_identifier.get(key, {})
-        return [entity for entity in map(self.get, ids) if entity and key in identifier_keys(entity)]
+        ids = dict.fromkeys([summary.id for summary in self.ledger.identified(key)]) | self._by_identifier.get(key, {})
+        return [
+            entity
+            for entity in map(self.get, ids)
+            if entity and key in map(identifier_key, (*entity.identifier, *entity.same_as))
+        ]
 
     # Changing
 
@@ -141,24 +158,24 @@ class Draft:
         self._stored[entity_id] = None, None
         return entity_id
 
-    def stage(self, entity_id: str, staged: Staged, *, same_elements: bool = False) -> None:
-        """`same_elements` promises that only access points changed, so what is resolved stays valid."""
+    def stage(self, entity_id: str, staged: Staged, resolved: Entity | None = None) -> None:
+        """Giving the `resolved` entity promises that the change alters no other entity's access points."""
         earlier = self.staged.get(entity_id)
         self.journal.append((entity_id, earlier))
         self.staged[entity_id] = staged
-        for heading in staged.headings:
-            self._by_filing[heading.filing, heading.role][entity_id] = None
-        if same_elements and earlier:
-            return
-        if not same_elements and entity_id in self._resolved:
+        if resolved:
+            self._resolved[entity_id] = resolved
+        elif entity_id in self._resolved:
             self._resolved.clear()
-        if staged.entity:
-            for _, target in staged.entity.links():
-                if target.id:
-                    self._by_target[target.id][entity_id] = None
-            for key in identifier_keys(staged.entity):
-                self._by_identifier[key][entity_id] = None
-        if self._last_number is not None:
+        for heading in staged.headings:
+            self._by_filing[heading.filing].setdefault(heading.role, {})[entity_id] = None
+        if entity := staged.entity:
+            for _, target in entity.links():
+                self._by_target[target.id or ""][entity_id] = None
+            # Entities are matched by identifier and by IRI, never by the records that they came from.
+            for identifier in (*entity.identifier, *entity.same_as):
+                self._by_identifier[identifier_key(identifier)][entity_id] = None
+        if self._last_number is not None and not earlier:
             self._last_number = max(self._last_number, number_of(entity_id))
 
     def undo(self, mark: int) -> None:
@@ -170,6 +187,7 @@ class Draft:
             else:
                 del self.staged[entity_id]
         self._resolved.clear()
+        self.mentions.clear()
 
     def writes(self) -> Iterator[Write]:
         """What differs from the ledger."""
@@ -183,9 +201,13 @@ class Draft:
 
 def flattened(entity: Entity) -> Entity:
     """The entity as it is stored: references for its links, and its elements in a fixed order."""
-    values = vars(entity.with_links(lambda _, target: target.reference() if target.id else target))
+    values = vars(entity.with_links(_as_reference))
     rank = _ranks(entity.type)
     return entity.of({name: values[name] for name in sorted(values, key=rank.__getitem__)})
+
+
+def _as_reference(_: Element, target: Entity) -> Entity:
+    return target.reference() if target.id else target
 
 
 @cache

@@ -144,20 +144,30 @@ class Editor:
 
     def _linked(self, entity: Entity) -> Entity:
         """The entity with each embedded description replaced by the catalogue's entity."""
-        absorbed: dict[Entity, Entity] = {}
-
-        def link(_: Element, target: Entity) -> Entity:
-            if target.is_reference or is_local(target.id):
-                return target
-            if target not in absorbed:
-                absorbed[target] = self.absorb(target)
-            return absorbed[target]
-
-        linked = entity.with_links(link)
-        if len(absorbed) < 2:
+        mark = len(self.draft.journal)
+        linked = entity.with_links(self._link)
+        if len(self.draft.journal) == mark:
             return linked
         # A later one may have changed an earlier one's heading.
         return linked.with_links(lambda _, t: self.draft.resolved(t.id) if t.id and is_local(t.id) else t)
+
+    def _link(self, element: Element, target: Entity) -> Entity:
+        if target.is_reference or is_local(target.id):
+            return target
+        # A file mentions one author many times over, in the same words.
+        if (known := self.draft.mentions.get(target)) and self.draft.get(known):
+            return self.draft.resolved(known)
+        mark = len(self.draft.journal)
+        try:
+            found = self.absorb(target)
+        except ConflictError:
+            if not (element.citable and target.provisional):
+                raise
+            # A related work that cannot have a heading of its own can still be cited.
+            self.draft.undo(mark)
+            return type(target)(citation=self.builder.current(target).label)
+        self.draft.mentions[target] = found.id
+        return found
 
     def _create(self, entity: Entity) -> Result:
         return self.placer.put(_identified(entity, self.draft.new_id(entity.collection)), "create")
@@ -171,7 +181,9 @@ class Editor:
             whole = combined(self.builder, mention, existing).replace(id=existing.id)
         else:
             whole = combined(self.builder, existing, mention)
-        whole = _without_links(whole, existing.id).replace(
+        if whole is existing and mention.provisional:
+            return existing
+        whole = _without_links(whole, existing.id).annotated(
             authorized_access_point=existing.authorized_access_point,
             variant_access_point=existing.variant_access_point,
             provisional=existing.provisional and mention.provisional,
@@ -207,7 +219,7 @@ def _outranks(mention: Entity, existing: Entity) -> bool:
 
 def _identified(entity: Entity, entity_id: str) -> Entity:
     identifiers = tuple(dict.fromkeys((own_identifier(entity_id), *entity.identifier)))
-    return entity.replace(id=entity_id, identifier=identifiers)
+    return entity.annotated(id=entity_id, identifier=identifiers)
 
 
 def _without_links(entity: Entity, *ids: str | None) -> Entity:

@@ -1,6 +1,7 @@
 """The keys under which the ledger files headings and identifiers."""
 
 import re
+from functools import lru_cache
 
 from opusgraph.model import Entity
 from opusgraph.rules import naco
@@ -18,6 +19,7 @@ _CONTROL_NUMBER = re.compile(r"(\([^()]{1,50}\))? *(?:(?:ocm|ocn|on)0*(?=\d))?(.
 _SCHEME = re.compile(r"[^\d:]{1,60}: ?(?=\S)|(?:ISWC|ISSN|ISRC|ISNI|LCCN) ", re.I)
 
 
+@lru_cache(maxsize=4096)
 def filing_key(text: str) -> str:
     """Where a label files: blind to case, diacritics and punctuation, with no. 2 before no. 10."""
     return _numbers_in_order(_folded(text))
@@ -33,6 +35,7 @@ def filing_prefixes(text: str) -> list[str]:
     return list(dict.fromkeys(f"{_numbers_in_order(stem)}{length}{digits}"[:MAX_KEY] for length in lengths))
 
 
+@lru_cache(maxsize=4096)
 def filing_of(comparison_key: str) -> str:
     """The filing key of a heading, from its comparison key. Headings that conflict file together."""
     spaced = comparison_key.replace(naco.BOUNDARY, " ")
@@ -58,6 +61,7 @@ def _led_by_length(number: re.Match[str]) -> str:
     return f"{min(len(number[0]), 9)}{number[0]}"
 
 
+@lru_cache(maxsize=65536)
 def identifier_key(identifier: str) -> str:
     """An identifier without its scheme, spacing and punctuation: `LCCN: n 79-46204` is `n79046204`."""
     text = _storable(identifier).strip()

@@ -78,6 +78,7 @@ _STORED = """SELECT e.collection, e.number, e.type, e.state, e.version, e.change
 _VERSION = """SELECT c.number, c.batch, e.collection, e.number, e.type, c.version, c.action, c.at, c.made_by, c.label,
     c.graph FROM changes c JOIN entities e ON e.number = c.entity"""
 _HEADING = "SELECT filing, role, collection, entity, label, key, field FROM headings"
+_FILED = f"{_HEADING} WHERE filing = ? LIMIT ?"
 _SUMMARY = "SELECT e.collection, e.number, e.type, e.label FROM entities e"
 
 
@@ -181,6 +182,10 @@ class Ledger:
     def headings(self, filing: str, roles: Sequence[Role], limit: int = 2**31) -> list[Heading]:
         sql = f"{_HEADING} WHERE filing = ? AND role IN ({_marks(roles)}) LIMIT ?"
         return [_heading(row) for row in self.execute(sql, (filing, *roles, limit))]
+
+    def filed(self, filing: str, limit: int) -> list[Heading]:
+        """In any role."""
+        return [_heading(row) for row in self.execute(_FILED, (filing, limit))]
 
     def headings_of(self, entity_id: str) -> tuple[Heading, ...]:
         rows = self.execute(f"{_HEADING} WHERE entity = ? ORDER BY place", (number_of(entity_id),))

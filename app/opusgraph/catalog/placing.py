@@ -31,15 +31,18 @@ class Placer:
         """
         assert entity.id is not None
         before = self.draft.get(entity.id)
-        flat = flattened(entity)
-        self.draft.stage(entity.id, Staged(flat, self.draft.headings_of(entity.id), action))
         if before is None:
-            return self._place(entity.id, with_similar=not is_settled)
-        # A cycle must be refused before anything follows the links.
-        self.draft.resolved(entity.id)
-        dependents = self._dependents(entity.id) if _may_affect_others(before, flat) else []
+            return self._place(entity, action, with_similar=not is_settled)
+        flat = flattened(entity)
+        is_inert = not _may_affect_others(before, flat)
+        self.draft.stage(
+            entity.id, Staged(flat, self.draft.headings_of(entity.id), action), entity if is_inert else None
+        )
+        # Resolving refuses a cycle, which must happen before anything follows the links.
+        resolved = self.draft.resolved(entity.id)
+        dependents = [] if is_inert else self._dependents(entity.id)
         released = self._vacate(dependents)
-        result = self._place(entity.id, with_similar=not is_settled)
+        result = self._place(resolved, with_similar=not is_settled)
         self._place_all(dependents, released)
         return result
 
@@ -74,8 +77,10 @@ class Placer:
     def holders(self, heading: AccessPoint) -> list[Heading]:
         """The entities whose authorized form compares equal to a heading, or reads the same."""
         key, label = heading.key, heading.label
-        rows = (row for filing in _filings(heading) for row in self.draft.headings(filing, "authorized", "alias"))
-        return list({row.id: row for row in rows if row.key == key or (row.key and row.label == label)}.values())
+        rows = [row for filing in _filings(heading) for row in self.draft.headings(filing, "authorized", "alias")]
+        return rows and list(
+            {row.id: row for row in rows if row.key == key or (row.key and row.label == label)}.values()
+        )
 
     def qualified_holders(self, heading: AccessPoint) -> list[Heading]:
         """Works that would have this heading but for their additions."""
@@ -101,8 +106,8 @@ class Placer:
         released: list[Heading] = []
         for entity_id in ids:
             held = self.draft.headings_of(entity_id)[:1]
-            if held and not self._keeps(self.draft.resolved(entity_id), held[0]):
-                self._stage_headings(entity_id, self.draft.get(entity_id), ())
+            if held and not self._keeps(entity := self.draft.resolved(entity_id), held[0]):
+                self.draft.stage(entity_id, Staged(self.draft.get(entity_id), (), self._action(entity_id)), entity)
                 released += held
         return released
 
@@ -114,7 +119,7 @@ class Placer:
 
     def _place_all(self, ids: Sequence[str], released: Sequence[Heading]) -> None:
         for entity_id in ids:
-            self._place(entity_id)
+            self._place(self.draft.resolved(entity_id))
         for heading in released:
             self._refresh(heading, "withheld")
 
@@ -123,34 +128,34 @@ class Placer:
         filings = dict.fromkeys((heading.filing, filing_key(heading.label)))
         for entity_id in dict.fromkeys(row.id for filing in filings for row in self.draft.headings(filing, *roles)):
             if entity_id != heading.id and self.draft.headings_of(entity_id):
-                self._place(entity_id)
+                self._place(self.draft.resolved(entity_id))
 
-    def _place(self, entity_id: str, with_similar: bool = False) -> Result:
-        entity = self.draft.resolved(entity_id)
-        held = next(iter(self.draft.headings_of(entity_id)), None)
+    def _place(self, entity: Entity, action: Action | None = None, *, with_similar: bool = False) -> Result:
+        assert entity.id is not None
+        held = next(iter(self.draft.headings_of(entity.id)), None)
         result = result_for(self.builder, entity)
         is_held = held and (held.key, held.label) == (result.heading.key, result.heading.label)
         if not is_held or isinstance(entity, Expression):
             result = self._claim(result, with_similar and not (held and held.key == result.heading.key))
         result = self._with_former(result)
         blocked = self._settle_variants(result)
-        labelled = result.description.replace(
+        labelled = result.description.annotated(
             authorized_access_point=result.heading.label,
             variant_access_point=tuple([variant.label for variant in result.variants]),
         )
-        rows = tuple(self._rows(entity_id, result, blocked))
-        self._stage_headings(entity_id, flattened(labelled), rows, same_elements=result.description is entity)
+        rows = tuple(self._rows(entity.id, result, blocked))
+        is_qualified = result.description.additions != entity.additions
+        staged = Staged(flattened(labelled), rows, action or self._action(entity.id))
+        self.draft.stage(entity.id, staged, None if is_qualified or result.conflicts else labelled)
         if not held or held[:5] != rows[0][:5]:
             self._refresh(rows[0], "variant", "former", "alias")
             self._place_all([], [held] if held else [])
         return result
 
-    def _stage_headings(
-        self, entity_id: str, entity: Entity | None, rows: tuple[Heading, ...], same_elements: bool = True
-    ) -> None:
-        earlier = self.draft.staged.get(entity_id)
-        action = earlier.action if earlier else "cascade"
-        self.draft.stage(entity_id, Staged(entity, rows, action), same_elements=same_elements)
+    def _action(self, entity_id: str) -> Action:
+        """What is staged already says why an entity changes. Otherwise it only follows another."""
+        staged = self.draft.staged.get(entity_id)
+        return staged.action if staged else "cascade"
 
     def _with_former(self, result: Result) -> Result:
         """The heading that was published becomes a variant. A provisional entity's was only a guess."""
@@ -216,8 +221,7 @@ class Placer:
         qualified = conflicts.distinguished(self.builder, holder, [newcomer], lambda ap: self._is_free(holder, ap))
         if qualified:
             assert holder.id is not None
-            earlier = self.draft.staged.get(holder.id)
-            self.put(qualified, earlier.action if earlier else "cascade", is_settled=True)
+            self.put(qualified, self._action(holder.id), is_settled=True)
         return qualified is not None
 
     def _naming(self, conflict: conflicts.Conflict, rival: Entity) -> conflicts.Conflict:
@@ -271,7 +275,7 @@ class Placer:
 
 def _filings(heading: AccessPoint) -> tuple[str, ...]:
     """A heading that keeps its initial article is filed both without it and with it."""
-    if any(part.nonfiling for part in heading.parts):
+    if heading.has_nonfiling:
         return filing_of(heading.key), filing_key(heading.label)
     return (filing_of(heading.key),)
 

@@ -13,7 +13,7 @@ class Record(NamedTuple):
     entities: tuple[Entity, ...] = ()  # the record's own entity first, related ones embedded
     warnings: tuple[str, ...] = ()
     error: str = ""  # why it is rejected
-    skipped: str = ""  # what it is, if it is sound but not something we model: "manifestation"
+    skipped: str = ""  # what it is, if it is sound but not to be imported: "manifestation"
     raw: bytes = b""  # as it stood in the file, for the rejects
 
 

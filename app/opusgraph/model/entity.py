@@ -25,6 +25,9 @@ class Entity(Elements):
     An entity with nothing but an `id`, or a `citation`, is a reference to one described elsewhere.
     """
 
+    # What the rules have built from this entity. It never goes stale, since the entity never changes.
+    __slots__ = ("_memo",)
+
     type: ClassVar[str]
     rdf_class: ClassVar[str]
     collection: ClassVar[str]
@@ -132,6 +135,18 @@ class Entity(Elements):
         values = self.__dict__ | changes
         return self.of(values if all(values.values()) else {name: value for name, value in values.items() if value})
 
+    def annotated(self, **changes: Any) -> Self:
+        """A copy that differs only in what no heading depends on, such as identifiers, and so shares the memo."""
+        entity = self.replace(**changes)
+        _set(entity, "_memo", self.memo)
+        return entity
+
+    @property
+    def memo(self) -> dict[object, Any]:
+        if (memo := getattr(self, "_memo", None)) is None:
+            _set(self, "_memo", memo := {})
+        return memo
+
     def get(self, key: str) -> Any:
         """The value of an element, by its JSON key."""
         return getattr(self, self.elements[key].name)
@@ -151,7 +166,7 @@ class Entity(Elements):
         return len(self.__dict__) == 1 and bool(self.id or self.citation)
 
     def reference(self) -> Self:
-        return self.of({"id": self.id})
+        return self if len(self.__dict__) == 1 else self.of({"id": self.id})
 
     def links(self) -> Iterator[tuple[Element, "Entity"]]:
         """Every related entity, those in variant forms included."""
@@ -171,11 +186,12 @@ class Entity(Elements):
             if name in links and value:
                 element = links[name]
                 if not element.many:
-                    changed[name] = change(element, value)
-                elif len(value) == 1:
-                    changed[name] = (change(element, value[0]),)
-                else:
+                    if (target := change(element, value)) is not value:
+                        changed[name] = target
+                elif len(value) > 1:
                     changed[name] = tuple(dict.fromkeys([change(element, target) for target in value]))
+                elif (target := change(element, value[0])) is not value[0]:
+                    changed[name] = (target,)
         if self.variant_form:
             changed["variant_form"] = tuple(form.with_links(change) for form in self.variant_form)
         return self.of(self.__dict__ | changed) if changed else self
@@ -195,6 +211,9 @@ class Entity(Elements):
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"A {self.type} is immutable: use replace()")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.of, (self.__dict__,)
+
     def __eq__(self, other: object) -> bool:
         # A reference to an agent need not know what type of agent that is.
         if not isinstance(other, Entity) or (self.type != other.type and not self.is_reference):
@@ -213,7 +232,7 @@ class Entity(Elements):
     def __hash__(self) -> int:
         values = vars(self)
         name = values.get("preferred_name") or values.get("preferred_title")
-        return hash((self.id, self.citation, name))
+        return hash((self.id, self.citation, name, values.get("work")))
 
     def __repr__(self) -> str:
         return f"{self.type}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"

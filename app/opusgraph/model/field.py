@@ -1,9 +1,11 @@
 """A heading's MARC coding, and the one line of text that stores it: `100 1# $a Homer. $t Iliad`."""
 
 import re
-from typing import Any, NamedTuple, Self
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-_CODED = re.compile(r"([14](?:00|10|11|30)) ?([\d#_\\ ])([\d#_\\ ]) ?(\$[a-z].*)")
+_CODED = re.compile(r"([14](?:00|10|11|30)) ?([\d#_\\ ])([\d#_\\ ]) ?((?:\$[a-z][^$]*)+)")
+_SUBFIELD = re.compile(r"\$(.)([^$]*)")
 
 
 class Field(NamedTuple):
@@ -12,16 +14,18 @@ class Field(NamedTuple):
     ind2: str
     subfields: tuple[tuple[str, str], ...]
 
-    @classmethod
-    def read(cls, line: str) -> Self | None:
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def read(line: str) -> "Field | None":
         if not (match := _CODED.fullmatch(line)):
             return None
-        pieces = ((piece[:1], piece[1:].strip()) for piece in match[4].split("$")[1:])
-        subfields = tuple((code, text.replace("{dollar}", "$")) for code, text in pieces if text)
-        if not subfields or not all("a" <= code <= "z" for code, _ in subfields):
-            return None
-        ind1, ind2 = (mark if mark.isdigit() else " " for mark in (match[2], match[3]))
-        return cls(match[1], ind1, ind2, subfields)
+        found = _SUBFIELD.findall(match[4])
+        subfields = tuple([(code, text.replace("{dollar}", "$")) for code, raw in found if (text := raw.strip())])
+        return (
+            Field(match[1], match[2].strip("#_\\") or " ", match[3].strip("#_\\") or " ", subfields)
+            if subfields
+            else None
+        )
 
     @property
     def label(self) -> str:
@@ -32,5 +36,5 @@ class Field(NamedTuple):
         return {"tag": self.tag, "ind1": self.ind1, "ind2": self.ind2, "subfields": subfields}
 
     def __str__(self) -> str:
-        subfields = " ".join(f"${code} {text.replace('$', '{dollar}')}" for code, text in self.subfields)
+        subfields = " ".join([f"${code} {text.replace('$', '{dollar}')}" for code, text in self.subfields])
         return f"{self.tag} {(self.ind1 + self.ind2).replace(' ', '#')} {subfields}"

@@ -1,6 +1,7 @@
 """An access point is a sequence of parts. Its label, MARC field and comparison key are renderings of it."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from opusgraph.model import Field
@@ -15,6 +16,9 @@ class Part(NamedTuple):
     join: Join = Join.STOP
     code: str = ""  # the MARC subfield it opens, if it opens one; a title is "t" with or without a name
     nonfiling: int = 0  # the length of an initial article that is kept
+
+
+_NONFILING = attrgetter("nonfiling")
 
 
 class AccessPoint:
@@ -94,10 +98,14 @@ class AccessPoint:
         return self._key
 
     def _filing_form(self) -> "AccessPoint":
-        for part in self.parts:
-            if part.nonfiling:
-                return self.with_parts(p._replace(text=p.text[p.nonfiling :], nonfiling=0) for p in self.parts)
-        return self
+        if not self.has_nonfiling:
+            return self
+        return self.with_parts(part._replace(text=part.text[part.nonfiling :], nonfiling=0) for part in self.parts)
+
+    @property
+    def has_nonfiling(self) -> bool:
+        """Whether it keeps an initial article that is passed over in filing."""
+        return any(map(_NONFILING, self.parts))
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 from opusgraph.errors import DescriptionError
-from opusgraph.model import TYPES, Agent, Element, Entity, Expression, Field, Finding, Work
+from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
 from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.general import General, forms
 from opusgraph.rules.general.ordinary import Ordinary
@@ -31,7 +31,6 @@ class Builder:
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
-        self._agent_heading = lru_cache(maxsize=8192)(self._built_agent_heading)
         self._general = Ordinary(self)
         self._families = {kind: family(self) for kind, family in FAMILIES.items()}
 
@@ -59,6 +58,13 @@ class Builder:
 
     def authorized(self, entity: Entity) -> AccessPoint:
         """What the rules build, whatever heading the entity has established."""
+        memo = entity.memo
+        heading: AccessPoint | None = memo.get(self)
+        if heading is None:
+            heading = memo[self] = self._built(entity)
+        return heading
+
+    def _built(self, entity: Entity) -> AccessPoint:
         if entity.is_reference:
             raise DescriptionError(
                 f"The heading needs the elements of {entity.id or entity.citation}, which is not described here.",
@@ -69,11 +75,7 @@ class Builder:
         if isinstance(entity, Expression):
             return self.family(entity).expression(entity, _work_of(entity))
         assert isinstance(entity, Agent)
-        return self._agent_heading(entity.type, tuple(vars(entity).items()))
-
-    def _built_agent_heading(self, type_name: str, elements: tuple[tuple[str, Any], ...]) -> AccessPoint:
-        """A name stands in a heading and in most of its variants, and a catalogue has few names to many works."""
-        return agent_access_point(cast(Agent, TYPES[type_name].of(dict(elements))), self.profile)
+        return agent_access_point(entity, self.profile)
 
     def current(self, entity: Entity) -> AccessPoint:
         """The heading in use: the established one, or else what the rules build."""
@@ -82,6 +84,13 @@ class Builder:
     def established(self, entity: Entity) -> AccessPoint | None:
         if not (label := entity.established_access_point):
             return None
+        memo = entity.memo
+        heading: AccessPoint | None = memo.get((self, label))
+        if heading is None:
+            heading = memo[self, label] = self._as_established(entity, label)
+        return heading
+
+    def _as_established(self, entity: Entity, label: str) -> AccessPoint:
         field = Field.read(entity.established_field or "")
         if field and field.label != label:
             field = None
@@ -145,7 +154,7 @@ class Builder:
         findings = list(self.family(entity).findings(entity)) if isinstance(entity, Work | Expression) else []
         if established and established.label.rstrip(".") != authorized.label.rstrip("."):
             message = f"The established heading is used. The rules build: {authorized.label}"
-            findings.append(Finding("info", message, "establishedAccessPoint", authorized.rules[-1]))
+            findings.append(Finding("info", message, "establishedAccessPoint", next(reversed(authorized.rules), None)))
         return findings
 
 

@@ -29,20 +29,20 @@ _IN_WORDS = frozenset({"text", "spoken word", "tactile text"})
 
 def read_authority(record: MarcRecord, position: str) -> Record:
     headings = [field for field in record.fields if field.tag[0] == "1"]
+    deleted = "deleted record" if record.leader[5] in "dsx" else ""
     if skipped := _not_modelled(record, headings):
-        return Record(position, skipped=skipped)
+        return Record(position, skipped=deleted or skipped)
     warnings: list[str] = []
     try:
         entity = _entity(record, _only(headings), warnings)
     except DescriptionError as error:
-        return Record(position, error=str(error))
-    return Record(position, (entity,), tuple(warnings))
+        return Record(position, skipped=deleted) if deleted else Record(position, error=str(error))
+    # A deleted record is never imported, but its heading can still be explained.
+    return Record(position, (entity,), tuple(warnings), skipped=deleted)
 
 
 def _not_modelled(record: MarcRecord, headings: list[MarcField]) -> str:
     coded = record.control("008")
-    if record.leader[5] in "dsx":
-        return "deleted record"
     if other := _NOT_HEADINGS.get(coded[9:10]):
         return other
     for field in headings[:1]:
