@@ -24,6 +24,7 @@ from opusgraph.api import (
     validation,
     vocabulary,
 )
+from opusgraph.api.direct import direct_routes
 from opusgraph.api.guards import Guards
 from opusgraph.api.openapi import document
 from opusgraph.api.replies import report_problems
@@ -55,8 +56,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
     )
     app.state.service = service
-    # Routes are tried in turn, so the busiest come first.
-    app.router.routes += map(entities.DirectRead, entities.COLLECTIONS)
+    app.router.routes[:0] = direct_routes()
     app.include_router(access_points.router)
     app.include_router(finding.router)
     for module in (entities, editing, history):

@@ -6,8 +6,6 @@ from typing import Annotated
 
 import orjson
 from fastapi import APIRouter, Query, Request, Response
-from starlette.routing import Route
-from starlette.types import Receive, Scope, Send
 
 from opusgraph.api.conditions import conditional
 from opusgraph.api.replies import json_reply
@@ -33,7 +31,7 @@ def cursor(request: Request) -> str | None:
     return after
 
 
-def _reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
+def reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
     async def read(request: Request) -> Response:
         """An entity, in the format that its suffix or the Accept header asks for."""
         # Two indexed reads take less time than handing them to a thread would.
@@ -51,22 +49,9 @@ def _reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
     return read
 
 
-class DirectRead(Route):
-    """A read once more, to stand before all routers. FastAPI takes longer to reach a route than a read takes."""
-
-    def __init__(self, collection: str) -> None:
-        super().__init__(f"/{collection}/{{id}}", _reader(collection))
-
-    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        scope["route"] = self  # for the metrics
-        await super().handle(scope, receive, send)
-
-
 def router_for(collection: str) -> APIRouter:
     router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
-    router.get("/{id}", name=f"Read one of the {collection}", openapi_extra={"parameters": [_VIEW]})(
-        _reader(collection)
-    )
+    router.get("/{id}", name=f"Read one of the {collection}", openapi_extra={"parameters": [_VIEW]})(reader(collection))
 
     @router.get("", name=f"List the {collection}")
     def list_(request: Request, limit: Annotated[int, Query(ge=1, le=1000)] = 100) -> Response:

@@ -62,6 +62,7 @@ _INDEXES = (
     "CREATE UNIQUE INDEX changes_by_entity ON changes (entity, version)",
     "CREATE INDEX entities_by_collection ON entities (collection, state, number)",
     "CREATE INDEX entities_by_change ON entities (change)",
+    "CREATE INDEX entities_by_collection_and_change ON entities (collection, change)",
     "CREATE INDEX headings_by_entity ON headings (entity)",
     "CREATE INDEX headings_by_collection ON headings (collection, filing, role, entity, place)",
 )

@@ -5,6 +5,5 @@ from fastapi import APIRouter
 from opusgraph.api.finding import lookup, reconciliation, searching
 
 router = APIRouter(tags=["Finding"])
-router.routes.append(lookup.DirectLabel())
 for _module in (lookup, searching, reconciliation):
     router.include_router(_module.router)

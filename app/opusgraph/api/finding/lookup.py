@@ -9,8 +9,6 @@ import orjson
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.convertors import PathConvertor, register_url_convertor
-from starlette.routing import Route
-from starlette.types import Receive, Scope, Send
 
 from opusgraph.api.bodies import check_batch, json_body
 from opusgraph.api.finding.declaring import HIT, content, declared, hit_to_json, parameter
@@ -70,21 +68,10 @@ async def label(request: Request) -> Response:
     return _redirect(hits[0], service.base_url)
 
 
-class DirectLabel(Route):
-    """The same route, to stand before the routers. FastAPI takes longer to reach a route than a look-up takes."""
-
-    def __init__(self) -> None:
-        super().__init__("/label/{heading:any_text}", label, include_in_schema=False)
-
-    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        scope["route"] = self  # for the metrics
-        await super().handle(scope, receive, send)
-
-
 @router.get(
     "/identifier/{identifier:any_text}",
     name="Look up an identifier",
-    **_redirecting("identifier", "An LCCN, ISWC, outside IRI or source record's number.", "n80008522", ref("Summary")),
+    **_redirecting("identifier", "An LCCN, ISWC, outside IRI or source record's number.", "n 79046204", ref("Summary")),
 )
 async def identifier(request: Request) -> Response:
     """Leads to the entity, as /label does. Scheme, spacing and punctuation do not matter."""

@@ -11,10 +11,9 @@ from opusgraph.model.ids import make_id
 
 BEGINNING = "1970-01-01T00:00:00.000Z"
 
-# Appending '' keeps SQLite from the index by collection, with which it would sort the whole collection for each page.
 _CHANGED = """SELECT e.collection, e.number, e.type, e.state, e.version, e.change, e.label, e.successor, e.created,
     c.at, c.graph FROM entities e JOIN changes c ON c.number = e.change
-    WHERE e.change >= ? AND c.number >= ? AND e.collection || '' LIKE ? ORDER BY e.change LIMIT ?"""
+    WHERE e.change >= ? AND c.number >= ? {} ORDER BY e.change LIMIT ?"""
 
 
 def time_of(ledger: Ledger, change: int) -> str:
@@ -29,7 +28,8 @@ def first_change_from(ledger: Ledger, time: str) -> int:
 
 def changed_from(ledger: Ledger, change: int, collection: str, limit: int) -> list[Stored]:
     """Entities in any state, of one collection or of all, by the number of their last change."""
-    rows = ledger.execute(_CHANGED, (change, change, collection or "%", limit))
+    condition, values = ("AND e.collection = ?", [collection]) if collection else ("", [])
+    rows = ledger.execute(_CHANGED.format(condition), (change, change, *values, limit))
     return [Stored(make_id(row[0], row[1]), *row[2:]) for row in rows]
 
 
