@@ -9,7 +9,7 @@ from opusgraph.catalog.validation import ALL_SHAPES, Descriptions, graph_finding
 from opusgraph.errors import DescriptionError, LimitError, UnreadableError
 from opusgraph.formats.canonical import canonical_graph
 from opusgraph.formats.rdf_writing import to_rdf
-from opusgraph.formats.record import Record, batches
+from opusgraph.formats.record import BATCH, Record, batches
 from opusgraph.model import Finding
 from opusgraph.namespaces import PREFIXES
 from opusgraph.rules.builder import Builder
@@ -17,7 +17,6 @@ from opusgraph.rules.builder import Builder
 if TYPE_CHECKING:
     import rdflib
 
-BATCH = 1000
 _TYPED = re.compile(rf"^<(\S+)> <{PREFIXES['rdf']}type> <{PREFIXES['rdac']}C1000[124568]>", re.M)
 
 

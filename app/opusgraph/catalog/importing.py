@@ -1,5 +1,6 @@
 """Bringing records into a catalogue. Importing the same records again changes nothing."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,11 +13,10 @@ from opusgraph.catalog.keys import lccns
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.catalog.validation import check_stored
 from opusgraph.errors import ConflictError, DescriptionError
-from opusgraph.formats.record import Record, batches
+from opusgraph.formats.record import BATCH, Record, batches
 from opusgraph.model import Entity
 from opusgraph.model.ids import is_local
 
-BATCH = 1000  # records to a transaction: between two, other writers get their turn
 MAX_LISTED = 1000
 
 Fate = Literal["created", "updated", "unchanged", "skipped", "rejected"]
@@ -57,6 +57,12 @@ class Report:
             "warnings": [{"position": position, "message": message} for position, message in self.warnings],
             "rejects": [{"position": position, "reason": reason} for position, reason in self.rejects],
         }
+
+
+def collect_garbage_rarely() -> None:
+    """For a process that only imports. A batch holds many objects and few cycles, so looking for them is wasted."""
+    gc.freeze()
+    gc.set_threshold(100_000, 50, 100)
 
 
 class Importer:

@@ -16,13 +16,13 @@ from typing import Any, BinaryIO
 
 import orjson
 
-from opusgraph import formats
 from opusgraph.catalog.catalog import Catalog
 from opusgraph.catalog.committing import now
 from opusgraph.catalog.copying import trial_copy
-from opusgraph.catalog.importing import Importer, Report
+from opusgraph.catalog.importing import Importer, Report, collect_garbage_rarely
 from opusgraph.catalog.rejects import reject_line
 from opusgraph.errors import NotFoundError, OpusgraphError, RateError
+from opusgraph.formats.ahead import read_ahead, share_read
 from opusgraph.formats.record import Record
 from opusgraph.settings import Settings
 
@@ -131,18 +131,19 @@ def _run(job_id: str, upload: Path) -> None:
                 rejects.write(reject_line(job["file"], record))
 
         def reporting(stream: BinaryIO) -> Iterator[Record]:
-            size, due = upload.stat().st_size, 0.0
-            for record in formats.read(stream, job["file"], base_url=catalog.base_url, encoding=job["encoding"]):
+            due = 0.0
+            for record in read_ahead(stream, job["file"], base_url=catalog.base_url, encoding=job["encoding"]):
                 if time.monotonic() > due:
                     if getppid() != server:
                         raise OpusgraphError(_INTERRUPTED)
-                    job["progress"] = job["progress"] if stream.closed else round(stream.tell() / size, 3)
+                    job["progress"] = round(share_read(stream), 3)
                     _save(catalog, job | {"report": importer.report.to_json()})
                     due = time.monotonic() + 1
                 yield record
 
         target = stack.enter_context(trial_copy(settings)) if job["dryRun"] else catalog
         importer = Importer(target, job["by"], reject)
+        collect_garbage_rarely()
         try:
             importer.run(reporting(stack.enter_context(upload.open("rb"))))
             job |= {"state": "done", "progress": 1.0}

@@ -10,13 +10,13 @@ from rich.console import Console
 from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from opusgraph import formats
 from opusgraph.catalog import Catalog
 from opusgraph.catalog.copying import trial_copy
-from opusgraph.catalog.importing import FATES, Importer, Report
+from opusgraph.catalog.importing import FATES, Importer, Report, collect_garbage_rarely
 from opusgraph.catalog.rejects import Rejects
 from opusgraph.cli import options as shared
 from opusgraph.errors import UnavailableError, UnreadableError
+from opusgraph.formats.ahead import read_ahead, share_read
 from opusgraph.formats.record import Record
 from opusgraph.graph import open_store
 from opusgraph.settings import Settings
@@ -48,6 +48,7 @@ def run(options: argparse.Namespace) -> int:
         catalog = stack.enter_context(trial_copy(settings) if options.dry_run else Catalog.open(settings))
         default = None if options.dry_run else Rejects.new_path(settings.data)
         rejects = stack.enter_context(Rejects(options.rejects or default))
+        collect_garbage_rarely()
         status = max([_import(catalog, name, rejects, options) for name in options.files])
         if rejects.count and rejects.path:
             shared.tell(f"The rejected records are in {rejects.path}")
@@ -72,7 +73,7 @@ def _import(catalog: Catalog, name: str, rejects: Rejects, options: argparse.Nam
     failure = None
     try:
         with shared.opened(name) as stream:
-            records = formats.read(stream, name, base_url=catalog.base_url, encoding=options.encoding)
+            records = read_ahead(stream, name, base_url=catalog.base_url, encoding=options.encoding)
             importer.run(_with_progress(records, stream, name))
     except UnreadableError as error:
         failure = str(error)
@@ -86,14 +87,12 @@ def _import(catalog: Catalog, name: str, rejects: Rejects, options: argparse.Nam
 
 
 def _with_progress(records: Iterator[Record], stream: BinaryIO, name: str) -> Iterator[Record]:
-    size = Path(name).stat().st_size if name != "-" and stream.seekable() else None
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
-        task = progress.add_task(escape(name), total=size)
+        task = progress.add_task(escape(name), total=1 if stream.seekable() else None)
         for count, record in enumerate(records, 1):
             if count % 100 == 0:
-                done = stream.tell() if size and not stream.closed else None
-                progress.update(task, completed=done, description=f"{escape(name)}: {count:,} records")
+                progress.update(task, completed=share_read(stream), description=f"{escape(name)}: {count:,} records")
             yield record
 
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from opusgraph.errors import UnreadableError
 from opusgraph.model import Entity
 
+BATCH = 1000  # records to a transaction: between two, other writers get their turn
+
 
 class Record(NamedTuple):
     position: str  # where a person would look: "record 12", "row 7", "line 3"
