@@ -102,3 +102,33 @@ def test_the_nonfiling_count_is_found_in_either_indicator(line):
 def test_an_unusable_heading_is_refused(line):
     with pytest.raises(DescriptionError):
         heading(line)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "110 1# $a United States. $b Congress $n (97th, 2nd session : $d 1982). $b House",
+        "111 2# $a Olympic Games $n (21st : $d 1976 : $c Montréal, Québec). $e Organizing Committee",
+        "110 1# $a South Africa. $b Parliament (1994- ). $b National Assembly",
+        "100 1# $a Guthrie, A. B., $c Jr. $q (Alfred Bertram), $d 1901-1991. $t Big sky",
+        "100 1# $a Budge, E. A. Wallis $q (Ernest Alfred Wallis), $c Sir, $d 1857-1934",
+        "100 1# $a Hanh, Thich Nhat",
+        "100 3# $a Windsor, House of",
+        "100 1# $a Wesley, John, $d 1703-1791. $t Works. $f 1984 (Bicentennial ed.)",
+        "100 1# $a Shakespeare, William, $d 1564-1616. $t Works. $f 2003. $s Yale University Press",
+        "130 #0 $a Bible. $l English. $s Authorized. $f 2004. $s Thomas Nelson",
+        "130 #0 $a Bible. $p Tobit",
+        "100 0# $a Homer. $t Iliad. $l English $s (Fagles : 1990)",
+        "100 1# $a Whitman, Walt, $d 1819-1892. $t Leaves of grass $s (1855 edition)",
+        "100 1# $a Bruckner, Anton, $d 1824-1896. $t Symphonies, $n no. 4, $r E♭ major $s (1874 version)",
+        "100 1# $a Verdi, Giuseppe, $d 1813-1901. $t Otello. $s Libretto. $l English",
+        "100 1# $a Stravinsky, Igor, $d 1882-1971. $t Pulcinella. $p Suite $n (1949)",
+    ],
+)
+def test_each_addition_comes_back_in_its_own_subfield(line):
+    assert str(rebuilt(heading(line))) == line
+
+
+def test_an_older_meeting_loses_the_full_stop_after_its_year():
+    meeting = heading("111 2# $a Workshop on Standards, $c National Bureau of Standards, $d 1976.")
+    assert meeting.conference_date == "1976"

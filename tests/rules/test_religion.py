@@ -40,7 +40,6 @@ def variants(description, profile="rda-2013"):
         (("Genesis",), "Bible. $p Genesis"),
         (("Bible", "Song of Songs"), "Bible. $p Song of Solomon"),
         (("Bible", "Epistle of John, 1st"), "Bible. $p Epistle of John, 1st"),
-        (("Bible", "Old Testament", "Sirach"), "Bible. $p Apocrypha. $p Ecclesiasticus"),
         (("Bible", "Apocrypha", "I Esdras"), "Bible. $p Apocrypha. $p Esdras, 1st"),
         (("Bible", "Psalms XXIII"), "Bible. $p Psalms, XXIII"),
         (("Bible", "Luke", "14:26"), "Bible. $p Luke, XIV, 26"),
@@ -66,6 +65,20 @@ def test_a_part_is_named_and_placed_as_the_rules_prescribe(titles, field):
     stored = access_points(scripture(*titles)).description
     assert coded(stored) == coded(scripture(*titles), "lc-pcc") == field
     assert access_points(stored).description == stored
+
+
+@pytest.mark.parametrize(
+    ("titles", "by_rda", "by_lc"),
+    [
+        (("Old Testament", "Sirach"), "Apocrypha. $p Ecclesiasticus", "Ecclesiasticus"),
+        (("1 John 4:8",), "John, 1st, IV, 8", "Epistle of John, 1st, IV, 8"),
+        (("John",), "John", "John"),
+        (("James",), "James", "James"),
+    ],
+)
+def test_one_stored_book_is_named_as_each_profile_has_it(titles, by_rda, by_lc):
+    stored = access_points(scripture("Bible", *titles), "lc-pcc").description
+    assert (coded(stored), coded(stored, "lc-pcc")) == (f"Bible. $p {by_rda}", f"Bible. $p {by_lc}")
 
 
 @pytest.mark.parametrize(("table", "whole"), [("bible", "Bible"), ("surahs", "Qur'an")])

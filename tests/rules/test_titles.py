@@ -123,3 +123,16 @@ def test_a_refusal_names_the_field(asked, field):
 )
 def test_punctuation_never_leaves_an_empty_title(pieces):
     assert titles(" ".join(pieces)).label
+
+
+@pytest.mark.parametrize(
+    ("title", "label"),
+    [
+        ("Six suites for unaccompanied cello, BWV 1007-1012", "Suites, violoncello, BWV 1007-1012"),
+        ("Sei sonate per il clavicembalo", "Sonatas, harpsichord"),
+        ("Sonate pour flûte, alto et harpe", "Sonatas, flute, viola, harp"),
+        ("Concerto for oboe and strings", "Concertos, oboe, string orchestra"),
+    ],
+)
+def test_a_medium_is_read_in_the_light_of_its_title(title, label):
+    assert titles(title).label == label

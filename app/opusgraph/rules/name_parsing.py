@@ -64,6 +64,9 @@ def _person(text: str, may_be_numbered: bool) -> Person:
     if titles and not numbered and not _is_title(name, titles):
         name = f"{name}, {titles.pop(0)}"
     person = Person(preferred_name=name, title=tuple(titles))
+    junior = _QUALIFIED.fullmatch(titles[0]) if titles else None
+    if junior and is_a("generation", junior["name"]) and _is_fuller_form(junior["qualifier"], name):
+        return person.replace(title=(junior["name"], *titles[1:]), fuller_form=junior["qualifier"])
     if numbered:
         return person.replace(preferred_name=numbered["name"], numeration=numbered["numeral"])
     if not (qualified := _QUALIFIED.fullmatch(name)):
@@ -119,8 +122,7 @@ def corporate_body_from_heading(heading: str) -> CorporateBody:
     # A conference's name may have a full stop of its own.
     name, *units = [heading] if " (Conference) (" in heading.rpartition(". ")[2] else _units(heading)
     last = units[-1] if units else name
-    meeting = _MEETING.fullmatch(last)
-    if not (meeting and _is_meeting(meeting, is_unit=bool(units))):
+    if not (meeting := meeting_in(last, is_unit=bool(units))):
         return CorporateBody(preferred_name=name, subordinate_unit=tuple(units), kind=_kind(name, bool(units)))
     first, *below = *(name, *units)[:-1], meeting["name"]
     return CorporateBody(
@@ -143,6 +145,13 @@ def _units(heading: str) -> list[str]:
             units.append(before)
             start = stop.end()
     return [*units, heading[start:]]
+
+
+@lru_cache(maxsize=4096)
+def meeting_in(text: str, is_unit: bool) -> re.Match[str] | None:
+    """The name, number, date and place, where a body or a unit is named as a meeting."""
+    meeting = _MEETING.fullmatch(text)
+    return meeting if meeting and _is_meeting(meeting, is_unit) else None
 
 
 def _is_meeting(meeting: re.Match[str], is_unit: bool) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from opusgraph.errors import DescriptionError
 from opusgraph.model import Agent, CorporateBody, Family, Person, dates
 from opusgraph.rules.access_point import AccessPoint, Part
+from opusgraph.rules.name_parsing import meeting_in
+from opusgraph.rules.name_words import is_a
 from opusgraph.rules.places import is_jurisdiction
 from opusgraph.rules.profile import Profile
 from opusgraph.rules.punctuation import Join
@@ -45,9 +47,13 @@ def _person(person: Person, name: str, profile: Profile) -> Iterator[Part]:
     yield Part(name, "preferredName", "9.2.2", code="a")
     if person.numeration:
         yield Part(person.numeration, "numeration", "9.2.2.18", Join.SPACE, "b")
+    titles = person.title
     if person.fuller_form:
+        if titles and is_a("generation", titles[0]):
+            yield Part(titles[0], "title", "9.2.2.9.5", Join.COMMA, "c")
+            titles = titles[1:]
         yield Part(person.fuller_form.strip("()"), "fullerForm", "9.19.1.4", Join.SEPARATE_QUALIFIER, "q")
-    for n, title in enumerate(person.title):
+    for n, title in enumerate(titles):
         yield Part(title, "title", "9.19.1.2", Join.COMMA, "" if n else "c")
     for n, designation in enumerate(person.designation):
         if designation != "Spirit":
@@ -85,7 +91,7 @@ def _period(period: str, profile: Profile) -> str:
 
 def _family(family: Family, name: str) -> Iterator[Part]:
     yield Part(name, "preferredName", "10.2.2", code="a")
-    if "(" not in name and not name.endswith(" family"):
+    if "(" not in name and not name.endswith((" family", ", House of")):
         yield Part(family.category[0] if family.category else "Family", "category", "10.10.1.2", Join.QUALIFIER)
     if family.period_of_activity:
         yield Part(dates.years(family.period_of_activity), "periodOfActivity", "10.10.1.3", Join.QUALIFIER, "d")
@@ -96,15 +102,25 @@ def _family(family: Family, name: str) -> Iterator[Part]:
 
 
 def _corporate_body(body: CorporateBody, name: str, unit_code: str) -> Iterator[Part]:
-    yield Part(name, "preferredName", "11.2.2", code="a")
-    for unit in body.subordinate_unit:
-        yield Part(unit, "subordinateUnit", "11.2.2.14", code=unit_code)
+    *higher, last = (
+        Part(name, "preferredName", "11.2.2", code="a"),
+        *(Part(unit, "subordinateUnit", "11.2.2.14", code=unit_code) for unit in body.subordinate_unit),
+    )
+    for part in higher:
+        # The elements describe the last unit, so a meeting above it has its number, date and place in its name.
+        if meeting := meeting_in(part.text, part.code != "a"):
+            yield part._replace(text=meeting["name"])
+            yield from _meeting(meeting["number"], meeting["date"], meeting["place"])
+        else:
+            yield part
+    yield last
     yield from _designations(body, "11.13.1.2")
-    meeting = [
-        (body.conference_number, "conferenceNumber", "n"),
-        (body.conference_date and dates.years(body.conference_date), "conferenceDate", "d"),
-        ("; ".join(body.conference_place), "conferencePlace", "c"),
-    ]
+    date = body.conference_date and dates.years(body.conference_date)
+    yield from _meeting(body.conference_number, date, "; ".join(body.conference_place))
+
+
+def _meeting(number: str | None, date: str | None, place: str | None) -> Iterator[Part]:
+    meeting = ((number, "conferenceNumber", "n"), (date, "conferenceDate", "d"), (place, "conferencePlace", "c"))
     join = Join.OWN_QUALIFIER
     for text, element, code in meeting:
         if text:
@@ -121,5 +137,6 @@ def _designations(agent: Agent, rule: str) -> Iterator[Part]:
 def _kind_of_body(body: CorporateBody, name: str) -> str:
     if is_jurisdiction(name):
         return "jurisdiction"
-    is_meeting = body.conference_number or body.conference_date or body.conference_place
-    return "conference" if is_meeting and not body.subordinate_unit else "body"
+    if body.subordinate_unit:
+        return "conference" if meeting_in(name, is_unit=False) else "body"
+    return "conference" if body.conference_number or body.conference_date or body.conference_place else "body"

@@ -45,6 +45,8 @@ class Profile:
     treaties_under_title: bool = False
     laws_before_regulations: bool = False
     facsimile_dates: bool = False
+    books_under_apocrypha: bool = True
+    epistle_of_john: bool = False
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"instrument_terms": list(self.instrument_terms)}

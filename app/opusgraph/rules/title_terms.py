@@ -69,6 +69,10 @@ def names_a_serial(title: str) -> bool:
     return any(word in _terms("serial") for word in fold(title).split())
 
 
+def names_an_edition(text: str) -> bool:
+    return any(word in _terms("edition") for word in fold(text).split())
+
+
 @lru_cache(maxsize=1024)
 def class_of_form(form: str | None) -> str:
     """Which of the forms with instructions of their own this form of work is, if any."""

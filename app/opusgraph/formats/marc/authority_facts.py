@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.formats.marc.headings.words import practice
 from opusgraph.formats.marc.headings.works import iso_date
+from opusgraph.formats.marc.medium import medium_in
 from opusgraph.model import Element, Entity, Value, Work, dates
 from opusgraph.model.reading import MAX_NOTE, MAX_TEXT, TYPES, clean_text
 from opusgraph.resources import DATA, read_table
-from opusgraph.rules.music.medium_terms import recorded_medium
 
 E = TypeVar("E", bound=Entity)
 
@@ -131,19 +131,6 @@ def _edtf(text: str) -> str:
     return f"{text}XX" if len(text) == 2 else iso_date(text)
 
 
-def _medium(field: MarcField) -> list[tuple[str, str]]:
-    """Soloists and others in the order given, with their numbers. Doublings and alternatives are not the medium."""
-    terms: list[str] = []
-    is_counted = False
-    for code, text in field.subfields:
-        if code in "abdp":
-            is_counted = code in "ab" and bool(text.strip())
-            terms += [text.strip()] * is_counted
-        elif code in "ne" and is_counted and text.strip().isdecimal() and text.strip() != "1":
-            terms[-1] += f" ({text.strip()})"
-    return [("a", term) for term in recorded_medium(tuple(terms))] if terms else []
-
-
 def _joined(codes: str, separator: str) -> Callable[[MarcField], list[tuple[str, str]]]:
     return lambda field: [("a", separator.join(field.values(codes)))]
 
@@ -152,7 +139,7 @@ _WHOLE_FIELDS: dict[str, Callable[[MarcField], list[tuple[str, str]]]] = {
     "046": _dates,
     "336": lambda field: [("a", text) for text in field.values("a") or field.values("b")],
     "371": _joined("abcdem", ", "),
-    "382": _medium,
+    "382": lambda field: [("a", term) for term in medium_in(field)],
     "670": _joined("abu", " "),
     "678": _joined("abu", " "),
 }

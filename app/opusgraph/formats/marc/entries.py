@@ -1,6 +1,7 @@
 """The main and added entries of a bibliographic record, as provisional agents, works and expressions."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import TypeVar
@@ -164,7 +165,7 @@ def issns(texts: list[str]) -> list[str]:
     return [f"ISSN: {match[0]}" for text in texts if (match := _ISSN.search(text.upper()))]
 
 
-def joined(entity: E, name: str, values: list[str] | list[Entity] | list[Agent]) -> E:
+def joined(entity: E, name: str, values: Sequence[str | Entity]) -> E:
     """The entity with more values of an element."""
     if not values:
         return entity

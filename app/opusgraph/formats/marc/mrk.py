@@ -69,9 +69,11 @@ def _field(tag: str, text: str, warnings: list[str]) -> MarcField:
     indicators, dollar, subfields = text.partition("$")
     if not dollar or len(indicators.strip()) > 2:
         indicators, subfields = text[:2], "a" + text[2:]
-    ind1, ind2 = re.sub(r"[\\#_]", " ", indicators).ljust(2)[:2]
+    indicators = re.sub(r"[\\#_]", " ", indicators).ljust(2)
     pieces = _spelled_out("\x1f" + subfields.replace("$", "\x1f"), warnings).split("\x1f")
-    return MarcField(tag, ind1, ind2, tuple([(piece[0], clean(piece[1:])) for piece in pieces if piece]))
+    return MarcField(
+        tag, indicators[0], indicators[1], tuple([(piece[0], clean(piece[1:])) for piece in pieces if piece])
+    )
 
 
 def _spelled_out(text: str, warnings: list[str]) -> str:

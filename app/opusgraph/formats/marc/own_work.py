@@ -5,6 +5,7 @@ import textwrap
 from opusgraph.formats.marc import coded_data, entries, relators
 from opusgraph.formats.marc.entries import ADDED, NAMES
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
+from opusgraph.formats.marc.medium import medium_in
 from opusgraph.model import Expression, Person, Work
 from opusgraph.rules.articles import capitalized
 from opusgraph.rules.music.titles import music_title
@@ -96,23 +97,10 @@ def musical_elements(record: MarcRecord) -> dict[str, object]:
     single = {tag: fields[0] for tag in MUSIC if len(fields := record.get(tag)) == 1}
     medium, numbers, key = (single.get(tag, MarcField(tag)) for tag in MUSIC)
     elements = {
-        "medium_of_performance": _medium(medium),
+        "medium_of_performance": medium_in(medium),
         "serial_number": numbers.first("a").strip(" ,"),
         "opus_number": numbers.first("b").strip(" ,"),
         "thematic_index_number": numbers.first("c").strip(" ,"),
         "key": key.first("a").strip(" ,.") if key.ind1 != "1" else "",
     }
     return {name: value for name, value in elements.items() if value}
-
-
-def _medium(field: MarcField) -> tuple[str, ...]:
-    """Soloists and others in the field's order. A count after a doubling or an alternative is not the medium's."""
-    terms: list[str] = []
-    before = ""
-    for code, text in field.subfields:
-        if code in "ab" and text.strip():
-            terms.append(entries.plain(text))
-        elif code in "ne" and before in ("a", "b") and terms and text.strip().isdecimal() and text.strip() != "1":
-            terms[-1] += f" ({text.strip()})"
-        before = code
-    return tuple(terms)

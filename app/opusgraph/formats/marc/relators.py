@@ -18,7 +18,7 @@ Credit = tuple[str, Agent]  # the key of a role, and who has it
 
 @cache
 def _roles() -> dict[str, str]:
-    roles = {}
+    roles: dict[str, str] = {}
     for element in (*Work.elements.values(), *Expression.elements.values()):
         if element.value is Value.AGENT and element.group == "role" and (element.relator or element.reciprocal):
             names = (element.label, element.relator, element.term.partition(":")[2], element.reciprocal[5:])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from opusgraph.model import Expression, Work, dates
 from opusgraph.model.vocabularies import LANGUAGES
+from opusgraph.rules import title_terms
 from opusgraph.rules.access_point import AccessPoint, Part
 from opusgraph.rules.articles import capitalized
 from opusgraph.rules.general.works import Works
@@ -24,7 +25,7 @@ class Expressions(Works):
         """6.27.3."""
         heading = self.builder.current(work)
         additions = self.expression_additions(expression, self.expression_keys(expression, work))
-        return heading.then(additions, self.expression_rule)
+        return heading.then(coded_after(heading, additions), self.expression_rule)
 
     def expression_keys(self, expression: Expression, work: Work) -> list[str]:
         """The language of a translation, then what the cataloguer adds."""
@@ -51,12 +52,27 @@ class Expressions(Works):
                 date = dates.years(expression.date_of_expression)
                 parts.append(Part(date, key, "6.10", Join.QUALIFIER) if enclosed else Part(date, key, "6.10", code="f"))
             elif before and before.code == "f":
-                parts += [part._replace(join=Join.STOP, code="s") for part in self.qualifiers(expression, key, rule)]
+                parts += after_date(self.qualifiers(expression, key, rule))
             else:
                 qualifiers = self.qualifiers(expression, key, rule)
                 opens_subfield = before and before.join is not Join.QUALIFIER
                 parts += [q._replace(code="s") if opens_subfield and not n else q for n, q in enumerate(qualifiers)]
         return parts
+
+
+def coded_after(heading: AccessPoint, additions: list[Part]) -> list[Part]:
+    """A qualifier of the expression opens $s, unless it shares the parentheses of the work's."""
+    if additions and not additions[0].code and heading.parts[-1].join is not Join.QUALIFIER:
+        return [additions[0]._replace(code="s"), *additions[1:]]
+    return additions
+
+
+def after_date(qualifiers: list[Part]) -> list[Part]:
+    """The name of an edition stays in parentheses. Anything else, such as a publisher, follows a full stop."""
+    return [
+        part if title_terms.names_an_edition(part.text) else part._replace(join=Join.STOP, code="s")
+        for part in qualifiers
+    ]
 
 
 def languages(expression: Expression) -> list[Part]:

@@ -1,6 +1,6 @@
 """The sorts of work that 6.27 treats apart, told by what is recorded of them or of their wholes."""
 
-from opusgraph.model import Work
+from opusgraph.model import Person, Work
 from opusgraph.rules.title_terms import class_of_form, names_a_serial
 
 _CONTINUING = ("serial", "integrating resource", "finite integrating resource")
@@ -31,9 +31,24 @@ def is_continuing(work: Work) -> bool:
     """A serial or an integrating resource, or a section of one."""
     if work.issuance:
         return work.issuance in _CONTINUING
-    if work.unnumbered or form_class(work) == "serial" or names_a_serial(work.preferred_title or ""):
+    if work.unnumbered or form_class(work) == "serial":
+        return True
+    title = work.preferred_title or ""
+    if any(isinstance(agent, Person) for agent in work.creator):
+        # A person's Young explorer series is one; a Journal, or A series of unfortunate events, is not.
+        title = title.rpartition(" ")[2] if " " in title else ""
+    if names_a_serial(title):
         return True
     return bool(work.part_of and is_continuing(work.part_of))
+
+
+def is_section(part: Work) -> bool:
+    """A part of a serial. Where nothing else tells, a numbered part of a whole that has no creator is taken for one."""
+    whole = part.part_of
+    if not whole or is_continuing(whole):
+        return bool(whole)
+    is_unknown = not (whole.issuance or whole.kind or whole.form_of_work or whole.part_of or whole.compilation)
+    return is_unknown and bool(part.numbering_of_part) and not (whole.creator or part.creator)
 
 
 def is_choreographic(work: Work) -> bool:

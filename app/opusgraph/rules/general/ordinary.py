@@ -1,12 +1,15 @@
 """What holds only for works of no special kind: their recorded titles, manuscripts, dances and further variants."""
 
+import re
 from collections.abc import Iterator, Sequence
 
-from opusgraph.model import Agent, Entity, Expression, Finding, Work
+from opusgraph.model import Agent, Entity, Expression, Finding, Work, dates
 from opusgraph.rules.access_point import AccessPoint, Part
 from opusgraph.rules.general import General, forms, librettos, recording
 from opusgraph.rules.general.creators import is_anthology
 from opusgraph.rules.punctuation import Join
+
+_OFFICIAL = re.compile(r".+\. [^.(]+ \(\d{3,4}-\d* ?: .+\)")
 
 
 class Ordinary(General):
@@ -30,7 +33,7 @@ class Ordinary(General):
             message = "A film or programme with an addition takes its form first. Record it, such as Motion picture."
             yield Finding("warning", message, "formOfWork", self.addition_rule)
         whole = entity.part_of
-        if whole and not whole.issuance and forms.is_continuing(whole) and self.is_distinctive(entity):
+        if whole and not whole.issuance and forms.is_section(entity) and self.is_distinctive(entity):
             message = "The whole is taken for a serial, so the part follows it. If it is none, record its issuance."
             yield Finding("info", message, "partOf", self.part_rule)
 
@@ -56,12 +59,18 @@ class Ordinary(General):
     def is_distinctive(self, work: Work) -> bool:
         return not recording.has_manuscript_title(work) and super().is_distinctive(work)
 
-    # Choreographic works
+    # Choreographic works and official communications
 
     def qualifiers(self, entity: Entity, key: str, rule: str) -> list[Part]:
         if key == "choreographer" and isinstance(entity, Work) and entity.choreographer:
             return [Part(self.choreographers(entity), key, rule, Join.QUALIFIER)]
+        if key == "dateOfWork" and isinstance(entity, Work) and entity.date_of_work and self.is_official(entity):
+            return [Part(dates.in_full(entity.date_of_work), key, rule, Join.QUALIFIER)]
         return super().qualifiers(entity, key, rule)
+
+    def is_official(self, work: Work) -> bool:
+        """6.31.1.2: a communication of one holder of an office is dated by its day."""
+        return any(_OFFICIAL.fullmatch(self.builder.current(agent).label) for agent in work.creator[:1])
 
     def choreographers(self, dance: Work) -> str:
         """25.5B: surnames in alphabetical order but for a principal's, then those whom the dance is after."""

@@ -27,7 +27,9 @@ class Variants(Expressions):
     def with_variant_title(self, work: Work, title: str) -> AccessPoint:
         """6.27.4.1, 6.27.4.4. A compilation's own title already says that it is a selection."""
         is_compilation = title_terms.is_collective(work.preferred_title or "")
+        is_qualified = title.endswith(")") and "dateOfWork" not in work.additions
         retitled = work.replace(
+            additions=() if is_qualified else work.additions,
             preferred_title=close_up_initials(title),
             title_language=_language_of(title, work.title_language),
             selections=work.selections and (not is_compilation or title_terms.is_collective(title)),

@@ -60,7 +60,7 @@ class Works(Creators):
         """The exceptions of 6.27.2.2: a general term, a section of a serial, an episode."""
         whole = part.part_of
         assert whole is not None
-        return not self.is_distinctive(part) or forms.is_continuing(whole) or bool(forms.programme_of(whole))
+        return not self.is_distinctive(part) or forms.is_section(part) or bool(forms.programme_of(whole))
 
     def is_distinctive(self, work: Work) -> bool:
         title = work.preferred_title

@@ -16,8 +16,9 @@ class Law(Legal):
 
     def record_work(self, work: Work) -> Work:
         """6.19.2.5.1: a general compilation has a conventional title."""
-        if work.compilation and not work.preferred_title and len(self.lawmakers(work)) == 1:
-            work = work.replace(preferred_title=terms.LAWS)
+        is_general = work.compilation or not (work.part_of or work.date_of_work)
+        if is_general and not work.preferred_title and len(self.lawmakers(work)) == 1:
+            work = work.replace(preferred_title=terms.LAWS, compilation=True)
         return with_agents(super().record_work(work), ("creator",), _lawmaker)
 
     def findings(self, entity: Work | Expression) -> Iterator[Finding]:

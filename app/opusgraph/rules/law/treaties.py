@@ -11,6 +11,7 @@ from opusgraph.rules.law.legal import Legal
 from opusgraph.rules.law.parties import as_government, unless_person, with_agents
 from opusgraph.rules.law.terms import PROTOCOLS, TREATIES
 from opusgraph.rules.naco import fold
+from opusgraph.rules.places import is_jurisdiction
 from opusgraph.rules.punctuation import Join
 
 
@@ -27,8 +28,9 @@ class Treaty(Legal):
         if not work.preferred_title and (is_protocol(work) or (not work.part_of and _parties(work))):
             work = work.replace(preferred_title=PROTOCOLS if work.part_of else TREATIES)
         work = super().record_work(work)
-        if (sole := work.sole_party) and not any(self.is_same(sole, party) for party in work.signatory):
-            return work.replace(signatory=(sole, *work.signatory))
+        first = work.sole_party or _creating_government(work)
+        if first and not any(self.is_same(first, party) for party in work.signatory):
+            return work.replace(signatory=(first, *work.signatory))
         return work
 
     def findings(self, entity: Work | Expression) -> Iterator[Finding]:
@@ -77,7 +79,10 @@ class Treaty(Legal):
         if work.sole_party or not parties:
             return work.sole_party
         is_miscellany = work.compilation and len(parties) > 2
-        return None if work.first_signatory_unknown or is_miscellany else parties[0]
+        if work.first_signatory_unknown or is_miscellany:
+            return None
+        creating = (party for creator in work.creator[:1] for party in parties if self.is_same(creator, party))
+        return next(creating, parties[0])
 
     def under_party(self, work: Work, party: Agent, rule: str) -> AccessPoint:
         """6.29.1.33: the other party if there is only one, then the date of a single treaty."""
@@ -209,6 +214,14 @@ def has_collective_name(work: Work) -> bool:
 
 def _parties(work: Work) -> Sequence[Agent]:
     return work.signatory or [agent for agent in work.creator if agent.type != "Person"]
+
+
+def _creating_government(work: Work) -> Agent | None:
+    """A government that is named as creator beside the signatories is a party too. A conference is none."""
+    if len(work.creator) != 1 or not work.signatory or work.creator[0].type == "Person":
+        return None
+    party = as_government(work.creator[0])
+    return party if len(work.signatory) == 1 or is_jurisdiction(party.preferred_name or "") else None
 
 
 def _rule(work: Work, first: Agent | None) -> str:

@@ -3,6 +3,7 @@
 from opusgraph.model import Expression, Work
 from opusgraph.rules.access_point import AccessPoint, Part
 from opusgraph.rules.general import is_translation
+from opusgraph.rules.general.expressions import coded_after
 from opusgraph.rules.music import forms, words
 from opusgraph.rules.music.keys import recorded_key
 from opusgraph.rules.music.medium_terms import is_vocal, recorded_medium
@@ -40,14 +41,14 @@ class MusicalExpressions(MusicalWorks):
             keys = self.expression_keys(plain, work)
         if _KEY not in expression.omissions:
             heading = self.with_terms(heading, terms, expression, work)
-        additions = self.expression_additions(plain, keys)
+        additions = coded_after(heading, self.expression_additions(plain, keys))
         return heading.then(additions, *("6.28.3.6" if key == "language" else "6.27.3" for key in keys))
 
     def with_terms(self, heading: AccessPoint, terms: list[str], expression: Expression, work: Work) -> AccessPoint:
         if "Sketches" in terms:
             heading = heading.then([Part("Sketches", _KEY, "6.18.1.5", Join.SEPARATE_QUALIFIER)], "6.28.3.4")
         for term in terms:
-            if " score" in term:
+            if words.find("score", term):
                 heading = self.with_score(heading, term, work)
         if "Added accompaniment" in terms:
             heading = heading.then((), "6.28.3.3")

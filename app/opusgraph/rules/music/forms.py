@@ -28,7 +28,7 @@ def has_type_title(work: Work) -> bool:
     names = types.all_named(work.preferred_title)
     if names and (form := words.find("stage-form", work.form_of_work)):
         return names[0].type.singular == form or names[0].is_plural
-    return bool(names)
+    return bool(names) or types.is_tempo(work.preferred_title or "")
 
 
 def is_set(work: Work) -> bool:

@@ -1,11 +1,13 @@
 """The elements of a musical work in the form they are stored in."""
 
 from opusgraph.model import Work
+from opusgraph.rules import title_terms
 from opusgraph.rules.articles import capitalized
 from opusgraph.rules.general import recording
 from opusgraph.rules.music import forms, numbers, types, words
 from opusgraph.rules.music.keys import recorded_key
 from opusgraph.rules.music.medium_terms import is_vocal, read_term, recorded_medium
+from opusgraph.rules.music.titles import bare_type
 
 _RECORDERS = {
     "medium_of_performance": recorded_medium,
@@ -21,6 +23,35 @@ def with_details(work: Work) -> Work:
     given = vars(work)
     changes = {n: new for n, record in _RECORDERS.items() if n in given and (new := record(given[n])) != given[n]}
     return work.replace(**changes) if changes else work
+
+
+def with_bare_type(work: Work) -> Work:
+    """6.14.2.4: beside a number or a key, String quartet or Vier Lieder is the name of a type and no more."""
+    title = work.preferred_title
+    is_numbered = work.serial_number or work.opus_number or work.thematic_index_number or work.key
+    is_judged = work.distinctive_title or work.general_title or work.additions or work.form_of_work
+    if not (title and is_numbered) or is_judged or types.all_named(title):
+        return work
+    if not (read := bare_type(title, work.title_language)):
+        return work
+    given = vars(work) | {"preferred_title": read.preferred_title}
+    return work.replace(**(vars(read) | given))
+
+
+def with_part_number(part: Work) -> Work:
+    """6.14.2.7.1: a serial number is the part's own, unless it counts the pieces of one type, as in Suite, no. 2."""
+    number, title = part.serial_number, part.preferred_title
+    if not number or part.numbering_of_part:
+        return part
+    is_as_found = number[0].isupper() and " " in number and forms.is_designation(number)
+    if title and is_as_found and part.additions == ("serialNumber",):  # 6.28.2.4: Pavana (No. 23)
+        return part.replace(serial_number=None, numbering_of_part=number, additions=("numberingOfPart",))
+    if title:
+        has_term = title_terms.is_general(title) or any(map(types.named, title.split()))
+        if has_term or "serialNumber" in (*part.additions, *part.omissions):
+            return part
+    number = number if is_as_found else numbers.recorded_serial_number(number).removeprefix("no. ")
+    return part.replace(serial_number=None, numbering_of_part=number)
 
 
 def with_title(work: Work) -> Work:
@@ -57,9 +88,6 @@ def _conventional_title(work: Work) -> str | None:
 def _with_part_title(part: Work, whole: Work) -> Work:
     """6.14.2.7.1. A bare number takes the abbreviation in the language of the title (LC's music decision 25.32A1)."""
     number = part.numbering_of_part
-    if not (number or part.preferred_title) and part.serial_number:
-        number = part.serial_number.removeprefix("no. ")
-        part = part.replace(serial_number=None, numbering_of_part=number)
     if number and number.isdigit():
         number = f"{words.find('part-number', whole.title_language) or 'No.'} {number}"
         part = part.replace(numbering_of_part=number)

@@ -20,7 +20,7 @@ def read_phrase(phrase: str, is_music: bool) -> tuple[str, ...]:
     """The terms in "2 violins, viola and continuo". Unknown ones are kept only if the title is surely of music."""
     phrase = _ACCOMPANIMENT.sub("", phrase.strip(" ,.;:"))
     pieces = split_medium(re.sub(rf"(?i),? {words.either('and')} ", ", ", phrase))
-    names = [_first_choice(piece) for piece in pieces]
+    names = [_first_choice(re.sub(rf"(?i)^(?:{words.either('before-medium')} |l')", "", piece)) for piece in pieces]
     known = [read_term(name).is_known for name in names]
     if not (any(known) if is_music else all(known)):
         return ()

@@ -6,7 +6,7 @@ from typing import Any
 from opusgraph.model import Finding, Work
 from opusgraph.rules import articles
 from opusgraph.rules.music import keys, numbers, types, words
-from opusgraph.rules.music.medium_terms import KEYBOARDS, read_term
+from opusgraph.rules.music.medium_terms import KEYBOARDS, is_vocal, read_term
 from opusgraph.rules.music.title_medium import read_phrase, split_compound
 from opusgraph.rules.title_steps import Reading, Step
 
@@ -25,6 +25,14 @@ def music_title(text: str, language: str | None) -> Reading | None:
     if len(text) > MAX_LENGTH:
         return None
     return _Title(text, language).reading()
+
+
+def bare_type(title: str, language: str | None) -> Work | None:
+    """The elements of a title that is a type of composition with only a number before it or a medium in it."""
+    counted = _without_number(title)[1]
+    is_bare = len(title) < MAX_LENGTH and (types.all_named(counted) or split_compound(counted))
+    reading = music_title(title, language) if is_bare else None
+    return reading.work if reading else None
 
 
 class _Title:
@@ -113,6 +121,7 @@ class _Title:
             is_for = bool(words.find("for", match[1]))
             is_music = is_for and (follows_type or bool(self.elements))
             terms = read_phrase(match[2], is_music) if is_for or follows_type else ()
+            terms = _as_type_has_them(terms, before, is_french=match[1].lower() == "pour")
             if not (is_music or follows_type) and all(read_term(t).medium.family in _EVERYDAY for t in terms):
                 continue
             if terms and (phrase := re.compile("[^:]+").match(self.text, match.start())):
@@ -183,6 +192,17 @@ class _Title:
             message = f"Record {name.type.singular} instead if the composer wrote only one."
             self.findings.append(Finding("warning", message, "preferredTitle", "6.14.2.5"))
         return name.type.plural
+
+
+def _as_type_has_them(terms: tuple[str, ...], title: str, is_french: bool) -> tuple[str, ...]:
+    """The French alto of a sonata is a viola, and the strings behind a concerto's soloist are an orchestra."""
+    name = types.named(title)
+    if not name or name.type.implies in ("song", "voices"):
+        return terms
+    meanings = {"alto": "viola"} if is_french and not is_vocal(tuple(t for t in terms if t != "alto")) else {}
+    if name.type.singular == "Concerto":
+        meanings["strings"] = "string orchestra"
+    return tuple(meanings.get(term, term) for term in terms)
 
 
 def _has_type(word: str) -> bool:

@@ -15,7 +15,9 @@ class MusicalWorks(Additions):
     part_rule = "6.28.2.2"
 
     def record_work(self, work: Work) -> Work:
-        return recording.with_title(recording.with_details(super().record_work(work)))
+        work = super().record_work(work)
+        work = recording.with_part_number(work) if work.part_of else recording.with_bare_type(work)
+        return recording.with_title(recording.with_details(work))
 
     def creators(self, work: Work) -> Sequence[Agent]:
         composers, whole = forms.composers(work), work.part_of

@@ -39,6 +39,8 @@ class ScriptureWorks(Religious):
 
     def record_work(self, work: Work) -> Work:
         if _whole(work):
+            if work.serial_number and not work.numbering_of_part:
+                work = work.replace(numbering_of_part=work.serial_number, serial_number=None)
             work = parts.recorded_part(work)
         title = work.preferred_title
         known = canon.selection(title) or (None if work.part_of else canon.known_work(title))
@@ -102,6 +104,8 @@ class ScriptureWorks(Religious):
             whole = parts.outermost(whole)
         elif whole.part_of:
             path = []
+        if scripture == BIBLE and not self.profile.books_under_apocrypha:
+            path = []
         between = (Part(title, "partOf", _part_rule(scripture, division), code="p") for title in path)
         return self.builder.current(whole).then(between, self.part_rule)
 
@@ -112,7 +116,10 @@ class ScriptureWorks(Religious):
         if not (division and work.preferred_title):
             rule = _part_rule(scripture, None) if code == "p" else "6.23.2.9.5" if work.part_of else "6.23.2.5"
             return [p._replace(rule=rule) if p.element == "preferredTitle" else p for p in super().title(work, code)]
-        title = [Part(work.preferred_title, "preferredTitle", _part_rule(scripture, division), code="p")]
+        name = work.preferred_title
+        if self.profile.epistle_of_john and (letter := canon.division(scripture, f"Epistle of {name}")):
+            name = letter.title if letter.title == f"Epistle of {name}" else name
+        title = [Part(name, "preferredTitle", _part_rule(scripture, division), code="p")]
         if work.numbering_of_part and "numberingOfPart" not in work.omissions:
             title.append(Part(work.numbering_of_part, "numberingOfPart", _passage_rule(division), Join.COMMA))
         return title

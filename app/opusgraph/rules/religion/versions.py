@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from opusgraph.model import Expression, Finding, Work, dates
 from opusgraph.rules.access_point import AccessPoint, Part
 from opusgraph.rules.general import languages
+from opusgraph.rules.general.expressions import after_date
 from opusgraph.rules.punctuation import Join
 from opusgraph.rules.religion import canon
 from opusgraph.rules.religion.parts import outermost
@@ -43,8 +44,11 @@ class Scripture(ScriptureWorks):
     def findings(self, entity: Work | Expression) -> Iterator[Finding]:
         yield from super().findings(entity)
         if isinstance(entity, Expression) and entity.work and _tradition(entity.work) == "bible":
-            for key, what in (("language", "language"), (_VERSION, "version")):
-                if len(entity.values(key)) > 1:
+            for key, what, values in (
+                ("language", "language", entity.language),
+                (_VERSION, "version", _versions(entity)),
+            ):
+                if len(values) > 1:
                     message = f"Each {what} of the Bible is an expression of its own. Describe them separately."
                     yield Finding("warning", message, key, "6.30.3.2")
 
@@ -65,6 +69,7 @@ class Scripture(ScriptureWorks):
             # 6.24.1.4: the earliest year of a publication that took several.
             year = dates.years(expression.date_of_expression)
             parts.append(Part(year.partition("-")[0] or year, "dateOfExpression", "6.24.1.4", code="f"))
+            parts += after_date(self.qualifiers(expression, _VERSION, "6.27.3")[len(_versions(expression)) :])
         in_version = ("translator",) if self.is_named_for_translators(expression) else ()
         others = [key for key in expression.additions if expression.get(key) and key not in _BIBLE_KEYS + in_version]
         if not parts and not others and not self.profile.expressions_share_headings:
@@ -109,7 +114,7 @@ class Scripture(ScriptureWorks):
 
     def bible_variants(self, expression: Expression, work: Work) -> Iterator[AccessPoint]:
         """6.30.5.3: the other name of a version, and each language or version of a resource that has several."""
-        versions = expression.distinguishing_characteristic
+        versions = _versions(expression)
         known = canon.version(versions[0]) if versions else None
         for name in filter(None, (known and known.variant, *versions[1:])):
             yield self.varied(expression, work, distinguishing_characteristic=(name,))
@@ -133,6 +138,13 @@ def _tradition(work: Work) -> str:
 def _brief(version: str) -> str:
     known = canon.version(version)
     return known.name if known else version
+
+
+def _versions(expression: Expression) -> tuple[str, ...]:
+    """Where they are added to a dated heading, further characteristics tell two editions of one version apart."""
+    terms = expression.distinguishing_characteristic
+    is_edition = _VERSION in expression.additions and wanted(expression, "dateOfExpression")
+    return terms[:1] if is_edition and not any(map(canon.version, terms[1:])) else terms
 
 
 def _version(expression: Expression) -> list[Part]:

@@ -29,6 +29,8 @@ def read_expression(subfields: Subfields, work: Work) -> Expression:
             elements = list(_elements(code, bare(text)))
         for key, value in elements:
             found.setdefault(key, []).append(value)
+    # A year in parentheses stands in the heading as a characteristic, and is the date as well.
+    years = found.get("dateOfExpression") or list(filter(YEARS.fullmatch, found.get(OTHER, ())))[:1]
     names = tuple(found.get("language", ()))
     codes = tuple(dict.fromkeys(LANGUAGES.find(name) or ("mul" if name == "Polyglot" else "und") for name in names))
     return Expression(
@@ -36,14 +38,14 @@ def read_expression(subfields: Subfields, work: Work) -> Expression:
         language=codes,
         language_name=names if names != tuple(LANGUAGES.names[code] for code in codes) else (),
         content_type=tuple(found.get("contentType", ())),
-        date_of_expression=real_date(", ".join(found.get("dateOfExpression", ()))),
+        date_of_expression=real_date(", ".join(years)),
         distinguishing_characteristic=(*music, *found.get(OTHER, ())),
         additions=tuple(found),
     )
 
 
 def _elements(code: str, text: str) -> Iterator[tuple[str, str]]:
-    if text[0] == "(":
+    if text[0] == "(" or (code == "f" and text.count(")") > text.count("(")):
         head, qualifiers = "", terms_of(unenclosed(text))
     elif code == "s" or (code == "l" and _is_language(text)):
         head, qualifiers = text, []
@@ -56,7 +58,7 @@ def _elements(code: str, text: str) -> Iterator[tuple[str, str]]:
         yield "contentType", content
     elif head:
         yield "dateOfExpression" if code == "f" else OTHER, head
-    yield from (("dateOfExpression" if YEARS.fullmatch(term) else OTHER, term) for term in qualifiers)
+    yield from ((OTHER, term) for term in qualifiers)
 
 
 def _is_language(text: str) -> bool:

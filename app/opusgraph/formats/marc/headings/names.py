@@ -6,6 +6,7 @@ from typing import Any
 
 from opusgraph.formats.marc.headings.words import Subfields, bare, modern, real_date, unenclosed
 from opusgraph.model import Agent, CorporateBody, Family, Person
+from opusgraph.rules.name_words import is_a
 
 _DIGIT = re.compile(r"\d")
 _ABOUT_AFTER = re.compile(r"(\d+) \(ca\.\)")
@@ -41,7 +42,9 @@ def _person(ind1: str, subfields: Subfields) -> Person:
             values["title"] = (*values.get("title", ()), bare(text, has_initials=True))
     name = values.get("preferred_name", "")
     # A stated order also keeps the rules from reading titles or dates into the name.
-    if name.count(",") != (ind1 != "0") or "(" in name or " of " in name or not name.rpartition(", ")[2][:1].isupper():
+    forename = name.rpartition(", ")[2].partition(" ")[0]
+    is_misleading = "(" in name or " of " in name or not forename[:1].isupper() or is_a("title", forename)
+    if name.count(",") != (ind1 != "0") or is_misleading:
         values["name_order"] = "forename" if ind1 == "0" else "surname"
     return Person.of({key: value for key, value in values.items() if value})
 
@@ -85,7 +88,7 @@ def _corporate_body(tag: str, ind1: str, subfields: Subfields) -> CorporateBody:
             units[-1] = bare(" ".join([units[-1], *(said for _, said in meeting)]))
             meeting = []
         units.append(bare(text))
-    values: dict[str, Any] = {_MEETING[code]: unenclosed(text) for code, text in meeting if code != "c"}
+    values: dict[str, Any] = {_MEETING[code]: unenclosed(bare(text)) for code, text in meeting if code != "c"}
     if re.fullmatch(r"\d{4}", values.get("conference_number", "")):  # a year under the wrong code
         values.setdefault("conference_date", values.pop("conference_number"))
     real_date(values.get("conference_date", ""))

@@ -34,9 +34,9 @@ class Stretch:
         return bool("m" in self.details or "r" in self.details or is_numbered)
 
     @property
-    def has_added_number(self) -> bool:
-        """A $n after a comma or in parentheses, as only a composer's works have it."""
-        return "n" in self.details or any(code == "n" and text[0] == "(" for code, text in self.subfields)
+    def has_enclosed_number(self) -> bool:
+        """A $n in parentheses, as only a composer's works have it."""
+        return any(code == "n" and text[0] == "(" for code, text in self.subfields)
 
     @property
     def is_collective(self) -> bool:

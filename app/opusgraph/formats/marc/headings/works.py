@@ -29,7 +29,7 @@ def kind_of(agent: Agent | None, stretches: Sequence[Stretch], is_music: bool) -
         return "moving-image"
     if is_music or any(stretch.is_musical for stretch in stretches) or (agent and _is_composed(first)):
         return "music"
-    if isinstance(agent, Person) and first.has_added_number:
+    if isinstance(agent, Person) and ("n" in first.details or any(each.has_enclosed_number for each in stretches)):
         return "music"
     if isinstance(agent, Person) or any(classes):
         return "general" if classes & {"film", "television"} else None
