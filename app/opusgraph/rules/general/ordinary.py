@@ -135,6 +135,9 @@ class Ordinary(General):
         yield from super().part_variants(part, whole)
         if part.numbering_of_part and not self.follows_whole(part):
             yield from super().part_variants(part.replace(numbering_of_part=None), whole)
+        # A record's own variant may name the programme with an article that its heading has lost.
+        if any(" : Episode of " in line for line in part.variant_field):
+            return
         if (programme := forms.programme_of(whole)) and programme.form_of_work and programme.preferred_title:
             form = self.qualifiers(programme, "formOfWork", self.addition_rule)
             episode = Part(f"Episode of {programme.preferred_title}", "partOf", self.addition_rule, Join.QUALIFIER)

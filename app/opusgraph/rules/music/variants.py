@@ -110,9 +110,9 @@ class MusicalVariants(MusicalExpressions):
                 yield start.then([self.title_part(part, "t"), source])
             elif any(map(part.get, DETAILS)):
                 medium = part.medium_of_performance or whole.medium_of_performance
-                yield self.entitled(
-                    start, alone.replace(preferred_title=name.type.plural, medium_of_performance=medium), "t"
-                )
+                # What its heading leaves out under the whole is needed here.
+                typed = alone.replace(preferred_title=name.type.plural, medium_of_performance=medium, omissions=())
+                yield self.entitled(start, typed, "t")
 
     def expression_variants(self, expression: Expression, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
         """6.28.4.5: the title that it goes by, which takes its own medium and key if it names a type."""
