@@ -7,6 +7,7 @@ from typing import TypeVar, cast
 from opusgraph.errors import DescriptionError
 from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
 from opusgraph.rules.access_point import AccessPoint
+from opusgraph.rules.doubts import doubts, unused_musical_elements
 from opusgraph.rules.general import General, forms
 from opusgraph.rules.general.ordinary import Ordinary
 from opusgraph.rules.law import FAMILIES as LEGAL_FAMILIES
@@ -152,6 +153,9 @@ class Builder:
 
     def findings(self, entity: Entity, authorized: AccessPoint, established: AccessPoint | None) -> list[Finding]:
         findings = list(self.family(entity).findings(entity)) if isinstance(entity, Work | Expression) else []
+        findings += doubts(entity)
+        if isinstance(entity, Work) and not entity.kind and self.family(entity) is self._general:
+            findings += unused_musical_elements(entity)
         if established and established.label.rstrip(".") != authorized.label.rstrip("."):
             message = f"The established heading is used. The rules build: {authorized.label}"
             findings.append(Finding("info", message, "establishedAccessPoint", next(reversed(authorized.rules), None)))

@@ -107,8 +107,8 @@ def _resolve_group(
             result.conflicts.append(conflict._replace(label=results[m].heading.label, position=m))
 
 
-def settle_variants(builder: Builder, result: Result, is_free: conflicts.IsFree) -> list[AccessPoint]:
-    """Qualify each variant that is another entity's authorized form, or withhold it. Returns those it changed."""
+def settle_variants(builder: Builder, result: Result, is_free: conflicts.IsFree) -> None:
+    """Qualify each variant that is another entity's authorized form, or withhold it."""
     blocked = [variant for variant in result.variants if not is_free(variant)]
     for variant in blocked:
         qualified = conflicts.qualified_variant(builder, result.description, variant, is_free)
@@ -123,4 +123,3 @@ def settle_variants(builder: Builder, result: Result, is_free: conflicts.IsFree)
                 " Record an element that distinguishes the two."
             )
             result.findings.append(Finding("warning", message, "variantAccessPoint", "6.27.4.1"))
-    return blocked
