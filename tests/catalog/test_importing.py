@@ -144,3 +144,62 @@ def test_every_other_sample_file_imports_with_each_record_accounted_for(shared, 
         with path.open("rb") as file:
             assert report.records == sum(1 for _ in read(file)) > report.fates["rejected"], path.name
         assert "damaged" in path.parts or report.rejects == [], path.name
+
+
+def test_a_record_that_breaks_the_shapes_costs_itself_alone(catalog):
+    undated = {"preferredTitle": "Peace of Nicias", "kind": "treaty"}
+    waiting = {"id": "works/000000000001", "preferredTitle": "Protocol", "adaptationOf": "works/000000000009"}
+    report = take(catalog, {"preferredTitle": "Peace of Callias"}, undated, undated, waiting | {"partOf": undated})
+    assert [position for position, _ in report.rejects] == ["record 2", "record 3", "record 4"]
+    assert labels(catalog) == ["Peace of Callias"]
+
+
+def test_a_relationship_to_an_id_that_never_comes_is_left_out_with_a_warning(catalog):
+    targets = ["works/000000000009", "http://example.org/novel"]
+    report = take(catalog, {"id": "works/000000000001", "preferredTitle": "Film", "adaptationOf": targets})
+    assert report.fates == {"created": 1}
+    assert "works/000000000009" in report.warnings[0][1]
+    assert [target.id for target in catalog.ledger.live("works/000000000001").entity.adaptation_of] == targets[1:]
+
+
+def test_an_id_at_the_end_of_the_range_is_rejected(catalog):
+    report = take(catalog, {"id": "works/zzzzzzzzzzzz", "preferredTitle": "Last"}, {"preferredTitle": "Next"})
+    assert report.fates == {"rejected": 1, "created": 1}
+
+
+def test_two_states_of_one_record_import_again_unchanged(catalog):
+    states = [
+        {"type": "Person", "establishedAccessPoint": name, "identifier": "LCCN: n80000001"}
+        for name in ("Morrison, Toni, 1931-", "Morrison, Toni, 1931-2019")
+    ]
+    take(catalog, *states)
+    assert take(catalog, *states).fates == {"unchanged": 2}
+
+
+def test_a_dated_variant_name_leads_to_its_person_whichever_comes_first(tmp_path):
+    own = {
+        "type": "Person",
+        "establishedAccessPoint": "Handel, George Frideric, 1685-1759",
+        "variantField": ["400 1# $aHaendel, Georg Friedrich,$d1685-1759", "400 1# $aHendel, G."],
+    }
+    works = [
+        mention(preferredTitle=title, creator=mention(type="Person", establishedAccessPoint=name))
+        for title, name in (("Messiah", "Haendel, Georg Friedrich, 1685-1759"), ("Diary", "Hendel, G."))
+    ]
+    for name, order in (("first", (own, *works)), ("last", (*works, own))):
+        with Catalog.open(Settings(data=tmp_path / name)) as catalog:
+            take(catalog, *order)
+            assert labels(catalog) == [
+                "Handel, George Frideric, 1685-1759",
+                "Handel, George Frideric, 1685-1759. Messiah",
+                "Hendel, G.",
+                "Hendel, G. Diary",
+            ]
+
+
+def test_a_long_run_of_successive_titles_is_no_nesting(catalog):
+    ids = [f"works/{n:012}" for n in range(1, 601)]
+    serials = [
+        {"id": ids[n], "preferredTitle": f"Bulletin {n}", "precededBy": ids[n - 1] if n else None} for n in range(600)
+    ]
+    assert take(catalog, *serials).fates == {"created": 600}

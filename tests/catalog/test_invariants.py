@@ -18,7 +18,7 @@ from hypothesis.stateful import (
 
 from opusgraph import load_profile
 from opusgraph.catalog import Catalog
-from opusgraph.catalog.catalog import editor_for
+from opusgraph.catalog.profiles import editor_for
 from opusgraph.catalog.publishing import ntriples
 from opusgraph.catalog.validation import check_stored, has_violation
 from opusgraph.errors import ConflictError, DependencyError, DescriptionError, NotFoundError

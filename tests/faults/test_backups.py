@@ -8,9 +8,9 @@ import pytest
 
 from opusgraph import load_profile
 from opusgraph.catalog import Catalog, schema
-from opusgraph.catalog.catalog import database_for
 from opusgraph.catalog.copying import back_up, restore
 from opusgraph.catalog.ledger import Ledger
+from opusgraph.catalog.opening import database_for
 from opusgraph.errors import OpusgraphError, StorageError
 from opusgraph.settings import Settings
 from tests.catalog.descriptions import edit, save

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
-from opusgraph.catalog.catalog import Catalog, editor_for
+from opusgraph.catalog.catalog import Catalog
+from opusgraph.catalog.profiles import editor_for
 from opusgraph.catalog.committing import commit
 from opusgraph.catalog.editor import Editor
 from opusgraph.catalog.keys import identifier_key

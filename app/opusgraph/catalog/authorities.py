@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from opusgraph.catalog.catalog import profile_of
 from opusgraph.catalog.keys import filing_of, identifier_key
 from opusgraph.catalog.ledger import Ledger, Role
+from opusgraph.catalog.profiles import profile_of
 from opusgraph.errors import DescriptionError
 from opusgraph.formats.marc.entries import identified
 from opusgraph.formats.marc.linking import Authority, Sought

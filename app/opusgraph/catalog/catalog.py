@@ -3,37 +3,35 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple, Self
 
-import orjson
-
 from opusgraph.catalog import schema, succession
-from opusgraph.catalog.committing import Write, commit
-from opusgraph.catalog.database import Database, SQLite
+from opusgraph.catalog.carrying import carrying_over, restored
+from opusgraph.catalog.committing import Write
+from opusgraph.catalog.database import Database
 from opusgraph.catalog.draft import Draft
 from opusgraph.catalog.editor import Editor
 from opusgraph.catalog.ledger import Ledger, Stored
+from opusgraph.catalog.opening import database_for
+from opusgraph.catalog.profiles import editor_for, profile_of, stored_profile
 from opusgraph.catalog.publishing import LedgerSource
+from opusgraph.catalog.saving import save
 from opusgraph.catalog.tokens import Tokens
-from opusgraph.catalog.validation import Descriptions, check_stored, has_violation
+from opusgraph.catalog.trials import as_unsaved, trial
+from opusgraph.catalog.validation import Descriptions, has_violation
 from opusgraph.errors import (
-    ConflictError,
     DescriptionError,
     NotFoundError,
     ProfileError,
-    SettingError,
     ShapeError,
-    StorageError,
     located,
 )
 from opusgraph.model import Entity, Finding, Work
 from opusgraph.rules.builder import Builder, builder_for
-from opusgraph.rules.profile import DEFAULT_PROFILE, Profile, load_profile, named_profile, profile_from, profile_names
-from opusgraph.rules.result import Result, result_for
+from opusgraph.rules.profile import Profile, load_profile
+from opusgraph.rules.result import Result
 from opusgraph.settings import Settings
 
-LEDGER_FILE = "ledger.sqlite"
 DEFAULT_BASE_URL = "http://127.0.0.1:8000/"
 
 
@@ -126,8 +124,8 @@ class Catalog:
             results = []
             for n, description in enumerate(descriptions):
                 with located(f"[{n}]" if len(descriptions) > 1 else ""):
-                    results.append(_trial(editor, editor.prepared(description)))
-            return [_as_unsaved(editor, result) for result in results]
+                    results.append(trial(editor, editor.prepared(description)))
+            return [as_unsaved(editor, result) for result in results]
 
     # Changing
 
@@ -141,7 +139,7 @@ class Catalog:
 
         def change(editor: Editor) -> Result:
             old = _current(editor, entity_id, version)
-            return editor.replace(entity_id, _valid(editor, _carrying_over(old, description)))
+            return editor.replace(entity_id, _valid(editor, carrying_over(old, description)))
 
         return self._change(change, by, dry_run)
 
@@ -159,7 +157,7 @@ class Catalog:
 
         def change(editor: Editor) -> Result:
             stored = _current(editor, entity_id, version)
-            old, new = editor.draft.resolved(entity_id), _valid(editor, _carrying_over(stored, description))
+            old, new = editor.draft.resolved(entity_id), _valid(editor, carrying_over(stored, description))
             if not (isinstance(old, Work) and isinstance(new, Work)):
                 raise DescriptionError("Only a work changes over time.", field="type", rule="6.1.3")
             new = new.replace(issuance=new.issuance or old.issuance)
@@ -186,9 +184,7 @@ class Catalog:
     ) -> Outcome:
         def change(editor: Editor) -> Result:
             _current(editor, entity_id, version)
-            if editor.draft.get(into) is None:
-                raise DescriptionError(f"{into} is not in this catalogue.", field="into")
-            return editor.merge(entity_id, into)
+            return editor.merge(entity_id, editor.live(into, "into"))
 
         return self._change(change, by, dry_run)
 
@@ -204,8 +200,7 @@ class Catalog:
             editor.check_version(entity_id, version)
             if not (earlier := ledger.version(entity_id, to_version)) or not (entity := earlier.entity):
                 raise NotFoundError(f"{entity_id} has no description at version {to_version}.", field="version")
-            if current := editor.draft.get(entity_id):
-                entity = entity.replace(former_field=tuple(dict.fromkeys(entity.former_field + current.former_field)))
+            entity = restored(editor, entity_id, entity)
             return editor.replace(entity_id, _valid(editor, entity), "restore", is_settled=True)
 
         return self._change(change, by, dry_run)
@@ -216,7 +211,7 @@ class Catalog:
         def change(editor: Editor) -> None:
             editor.placer.rebuild(stored.id for stored in editor.draft.ledger.entities())
             if not dry_run:
-                editor.draft.ledger.set_setting("profile", _stored_profile(profile))
+                editor.draft.ledger.set_setting("profile", stored_profile(profile))
 
         return self._change(change, by, dry_run, builder_for(profile))
 
@@ -233,11 +228,7 @@ class Catalog:
             ledger = Ledger(connection)
             editor = Editor(Draft(ledger), builder) if builder else editor_for(ledger)
             result = change(editor)
-            writes = list(editor.draft.writes())
-            if has_violation(findings := check_stored(write.after for write in writes if write.after)):
-                raise ShapeError(findings)
-            if not dry_run:
-                commit(ledger, writes, by)
+            writes = save(editor.draft, by, dry_run)
             stored = ledger.find(result.description.id or "") if result and not dry_run else None
         if result:
             result.findings += editor.findings
@@ -253,47 +244,7 @@ class Catalog:
                     f"This catalogue follows the profile {own.name}, and {profile.name} would change its headings.",
                     remedy="Leave out the profile, or change it with: opusgraph profile NAME",
                 )
-            ledger.set_setting("profile", _stored_profile(profile))
-
-
-def database_for(settings: Settings, create: bool = True) -> Database:
-    if url := settings.database_url:
-        if not url.startswith(("postgresql://", "postgres://", "postgresql+psycopg://")):
-            raise SettingError("OPUSGRAPH_DATABASE_URL must begin with postgresql://. Leave it unset for SQLite.")
-        try:
-            from opusgraph.catalog.postgres import PostgreSQL
-        except ImportError:
-            raise SettingError(
-                "PostgreSQL needs psycopg.", remedy="Install Opusgraph with its postgres extra."
-            ) from None
-        return PostgreSQL(url.replace("+psycopg", "", 1))
-    path = settings.data / LEDGER_FILE
-    if not create and not path.exists():
-        raise NotFoundError(f"There is no catalogue in {settings.data}.", remedy="Name its directory with --data.")
-    try:
-        settings.data.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StorageError(f"The data directory {settings.data} cannot be made: {error.strerror}.") from None
-    return SQLite(path)
-
-
-def profile_of(ledger: Ledger) -> Profile:
-    return _read_profile(ledger.setting("profile") or DEFAULT_PROFILE)
-
-
-def editor_for(ledger: Ledger, *, enrich: bool = False) -> Editor:
-    return Editor(Draft(ledger), builder_for(profile_of(ledger)), enrich=enrich)
-
-
-def _stored_profile(profile: Profile) -> str:
-    """An agency's own profile is stored whole, so the catalogue does not need its file."""
-    is_ours = profile.name in profile_names() and profile == named_profile(profile.name)
-    return profile.name if is_ours else orjson.dumps(profile.to_json()).decode()
-
-
-@lru_cache(maxsize=8)
-def _read_profile(stored: str) -> Profile:
-    return profile_from(orjson.loads(stored)) if stored.startswith("{") else named_profile(stored)
+            ledger.set_setting("profile", stored_profile(profile))
 
 
 def _current(editor: Editor, entity_id: str, version: int | None) -> Entity:
@@ -310,60 +261,6 @@ def _valid(editor: Editor, description: Entity) -> Entity:
         raise ShapeError(findings)
     editor.findings += findings
     return prepared
-
-
-def _carrying_over(old: Entity, new: Entity) -> Entity:
-    """What an edit keeps without saying so, and what it need not repeat."""
-    if "former_field" not in vars(new):
-        new = new.replace(former_field=old.former_field)
-    if isinstance(old, Work) and isinstance(new, Work) and _ids(new.creator)[: len(old.creator)] == _ids(old.creator):
-        # A client that changes only the composer sends the old one back as creator.
-        old_roles, new_roles = _role_holders(old), _role_holders(new)
-        if new_roles and new_roles != old_roles:
-            replaced = [agent for agent in old_roles if agent not in new_roles]
-            new = new.replace(creator=tuple(agent for agent in new.creator if agent.id not in replaced or not agent.id))
-    return new.replace(provisional=False)
-
-
-def _ids(entities: Sequence[Entity]) -> list[str | None]:
-    return [entity.id for entity in entities]
-
-
-def _role_holders(work: Work) -> set[str | None]:
-    return {agent.id for element, agents in work.recorded() if element.general for agent in agents}
-
-
-def _trial(editor: Editor, entity: Entity) -> Result:
-    mark, noted = len(editor.draft.journal), len(editor.findings)
-    try:
-        is_known = entity.id and editor.draft.get(entity.id)
-        result = editor.replace(entity.id, entity) if entity.id and is_known else editor.create(entity)
-    except ConflictError as error:
-        editor.draft.undo(mark)
-        result = result_for(editor.builder, entity)
-        result.conflicts = list(error.conflicts)
-    result.findings += editor.findings[noted:]
-    return result
-
-
-def _as_unsaved(editor: Editor, result: Result) -> Result:
-    """The result as the later ones left it, without the ids that the trial made up."""
-    if (entity_id := result.description.id) and entity_id in editor.draft.staged:
-        latest = editor.placer.explained(entity_id)
-        result.description, result.authorized, result.variants = latest.description, latest.authorized, latest.variants
-
-    def unsaved(entity: Entity) -> Entity:
-        entity = entity.with_links(lambda _, target: unsaved(target))
-        if not entity.id or not editor.draft.is_new(entity.id):
-            return entity
-        described = editor.draft.resolved(entity.id) if entity.is_reference else entity
-        return described.replace(
-            id=None, identifier=described.identifier[1:], authorized_access_point=None, variant_access_point=()
-        )
-
-    result.description = unsaved(result.description)
-    result.conflicts = [c._replace(id=None) if c.id and editor.draft.is_new(c.id) else c for c in result.conflicts]
-    return result
 
 
 def _changed(write: Write) -> Changed:

@@ -4,7 +4,7 @@ from typing import Any
 
 from opusgraph.catalog.placing import INERT
 from opusgraph.errors import DescriptionError
-from opusgraph.model import Agent, Entity, Value
+from opusgraph.model import Agent, Entity, Expression, Value, Work
 from opusgraph.model.reading import MAX_VALUES
 from opusgraph.rules.builder import Builder
 
@@ -33,6 +33,20 @@ def combined(builder: Builder, winner: Entity, other: Entity) -> Entity:
             candidate = result.replace(**{name: value}).with_general_roles()
             result = candidate if name in INERT or _heading(builder, candidate) == heading else result
     return result
+
+
+def without_links(entity: Entity, *ids: str | None) -> Entity:
+    """An entity does not stay related to what it has become."""
+    if isinstance(entity, Agent) or not any(target.id in ids for _, target in entity.links()):
+        return entity
+    assert isinstance(entity, Work | Expression)
+    changes = {
+        element.name: tuple(t for t in value if t.id not in ids) if element.many else None if value.id in ids else value
+        for element, value in entity.recorded()
+        if element.is_link
+    }
+    forms = tuple(form for form in entity.variant_form if not any(t.id in ids for _, t in form.links()))
+    return entity.replace(**changes, variant_form=forms)
 
 
 def _extra(winner: Entity, other: Entity) -> dict[str, Any]:

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from opusgraph.catalog import schema
-from opusgraph.catalog.catalog import LEDGER_FILE, Catalog, database_for
+from opusgraph.catalog.catalog import Catalog
 from opusgraph.catalog.database import Connection, Database, SQLite
 from opusgraph.catalog.finding import index
 from opusgraph.catalog.ledger import Ledger
+from opusgraph.catalog.opening import LEDGER_FILE, database_for
 from opusgraph.errors import DiskFullError, StorageError, UnreadableError
 from opusgraph.settings import Settings
 

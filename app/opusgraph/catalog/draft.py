@@ -10,14 +10,13 @@ from typing import NamedTuple
 from opusgraph.catalog.committing import Write
 from opusgraph.catalog.keys import identifier_key
 from opusgraph.catalog.ledger import Action, Heading, Ledger, Role, Stored
-from opusgraph.errors import DescriptionError
+from opusgraph.catalog.nesting import MAX_DEPTH, builds_headings, circular, too_deep, with_heading_links, within_limits
 from opusgraph.model import TYPES, Element, Entity, Value
 from opusgraph.model.ids import is_local, make_id, number_of
-from opusgraph.rules.builder import HEADING_RELATIONSHIPS
 
-MAX_DEPTH = 32
 FEW = 16
 _EPOCH_MS = 1_577_836_800_000  # 2020
+_CLOCK_ERROR_SECONDS = 10 * 365 * 86_400
 
 
 class Staged(NamedTuple):
@@ -25,10 +24,6 @@ class Staged(NamedTuple):
     headings: tuple[Heading, ...]
     action: Action
     successor: str | None = None
-
-
-def builds_headings(entity: Entity, element: Element) -> bool:
-    return not element.citable or element.key in HEADING_RELATIONSHIPS or element.key in entity.additions
 
 
 class Draft:
@@ -89,26 +84,26 @@ class Draft:
             return entity
         flat = self.get(entity_id)
         assert flat is not None, f"{entity_id} is linked to, but gone"
-        if entity_id in within or len(within) > MAX_DEPTH:
-            fault = (
-                "a part of itself, or rest its heading on itself"
-                if entity_id in within
-                else f"nested more than {MAX_DEPTH} deep"
-            )
-            raise DescriptionError(
-                f"This would make {flat.authorized_access_point or 'the work'} {fault}.",
-                field="partOf",
-                rule="6.27.2",
-                remedy="Link it to another whole, or to none.",
-            )
+        if entity_id in within:
+            raise circular(flat)
+        if len(within) > MAX_DEPTH:
+            raise too_deep(flat)
 
         def embedded(element: Element, target: Entity) -> Entity:
             if target.id and is_local(target.id) and builds_headings(flat, element):
                 return self.resolved(target.id, (*within, entity_id))
             return target
 
-        entity = self._resolved[entity_id] = flat.with_links(embedded)
+        entity = self._resolved[entity_id] = within_limits(flat.with_links(embedded))
         return entity
+
+    def with_current_links(self, entity: Entity) -> Entity:
+        """The entity with those embedded in it as they now stand."""
+
+        def current(_: Element, target: Entity) -> Entity:
+            return self.resolved(target.id) if target.id and is_local(target.id) and not target.is_reference else target
+
+        return entity.with_links(current)
 
     def headings(self, filing: str, *roles: Role, limit: int = 2**31) -> list[Heading]:
         found = [row for row in self._committed_headings(filing, roles, limit) if row.id not in self.staged]
@@ -151,7 +146,7 @@ class Draft:
     def new_id(self, collection: str) -> str:
         """Ids grow with time, which keeps indexes compact, and two catalogues will hardly ever share one."""
         if self._last_number is None:
-            by_time = (time.time_ns() // 1_000_000 - _EPOCH_MS) << 19 | secrets.randbits(19)
+            by_time = _number_at(time.time()) | secrets.randbits(19)
             self._last_number = max(by_time, self.ledger.last_number(), *map(number_of, self.staged))
         self._last_number += 1
         entity_id = make_id(collection, self._last_number)
@@ -164,7 +159,7 @@ class Draft:
         self.journal.append((entity_id, earlier))
         self.staged[entity_id] = staged
         if resolved:
-            self._resolved[entity_id] = resolved
+            self._resolved[entity_id] = with_heading_links(resolved)
         elif entity_id in self._resolved:
             self._resolved.clear()
         for heading in staged.headings:
@@ -197,6 +192,15 @@ class Draft:
                 yield Write(entity_id, action if stored else "create", stored, before, after, headings, successor)
             elif headings != self.stored_headings(entity_id):
                 yield Write(entity_id, None, stored, before, after, headings)
+
+
+def is_from_the_future(entity_id: str) -> bool:
+    """New ids follow the highest there is, so one made up near the end of the range would leave none."""
+    return number_of(entity_id) > _number_at(time.time() + _CLOCK_ERROR_SECONDS)
+
+
+def _number_at(seconds: float) -> int:
+    return (int(seconds * 1000) - _EPOCH_MS) << 19
 
 
 def flattened(entity: Entity) -> Entity:

@@ -1,13 +1,14 @@
 """The changes that a cataloguer can make, staged in a draft."""
 
-from opusgraph.catalog.combining import combined
-from opusgraph.catalog.draft import Draft, builds_headings
+from opusgraph.catalog.combining import combined, without_links
+from opusgraph.catalog.draft import Draft
 from opusgraph.catalog.keys import identifier_key
 from opusgraph.catalog.ledger import Action
 from opusgraph.catalog.matching import Matcher
+from opusgraph.catalog.nesting import builds_headings
 from opusgraph.catalog.placing import Placer
 from opusgraph.errors import ConflictError, DependencyError, DescriptionError, StaleError
-from opusgraph.model import Agent, Element, Entity, Expression, Finding, Work
+from opusgraph.model import Agent, Element, Entity, Finding
 from opusgraph.model.ids import is_local, own_identifier
 from opusgraph.rules.builder import Builder
 from opusgraph.rules.result import Result
@@ -47,13 +48,24 @@ class Editor:
             raise DescriptionError(f"{entity_id} cannot become a {entity.type}.", field="type")
         if is_local(entity.id) and entity.id != entity_id:
             raise DescriptionError(f"The description is of {entity.id}, not of {entity_id}.", field="id")
-        return self.placer.put(_identified(self._linked(entity), entity_id), action, is_settled=is_settled)
+        entity = self._linked(entity)
+        for element, target in entity.links():
+            if target.id == entity_id:
+                raise DescriptionError("An entity cannot be linked to itself.", field=element.key, rule=element.rule)
+        return self.placer.put(_identified(entity, entity_id), action, is_settled=is_settled)
 
     def absorb(self, entity: Entity) -> Entity:
         """The catalogue's entity for a description: one that it has already, or a new one."""
         entity = self._linked(entity)
         if existing := self.matcher.match(entity):
             return self._reuse(existing, entity)
+        if existing := self.matcher.by_variant_name(entity):
+            message = (
+                f"{self.builder.current(entity).label!r} is a variant of {existing.authorized_access_point!r},"
+                " which is used instead."
+            )
+            self.findings.append(Finding("info", message, None, "9.19.2", existing.id))
+            return existing
         mark = len(self.draft.journal)
         try:
             return self.draft.resolved(self._create(entity).description.id or "")
@@ -82,10 +94,12 @@ class Editor:
         variants = [v for v in self.placer.explained(entity_id).variants if v.parts[0].element != "formerField"]
         loser = loser.replace(
             former_field=(*loser.former_field, self.draft.headings_of(entity_id)[0].field),
-            variant_field=tuple(str(variant.marc) for variant in variants),
+            variant_field=tuple(dict.fromkeys((*loser.variant_field, *(str(variant.marc) for variant in variants)))),
         )
-        whole = _without_links(
-            combined(self.builder, survivor, _without_links(loser, survivor_id)), entity_id, survivor_id
+        if (history := getattr(loser, "history", None)) and getattr(survivor, "history", None) not in (None, history):
+            loser = loser.replace(note=(*loser.note, history))
+        whole = without_links(
+            combined(self.builder, survivor, without_links(loser, survivor_id)), entity_id, survivor_id
         ).replace(provisional=survivor.provisional and loser.provisional)
 
         def relinked(_: Element, target: Entity) -> Entity:
@@ -94,6 +108,17 @@ class Editor:
         sources = filter(None, (self.draft.get(s) for s in self.draft.sources(entity_id) if s != survivor_id))
         self.placer.merge(entity_id, whole, [source.with_links(relinked) for source in sources])
         return self.placer.explained(survivor_id)
+
+    def gather_mentions(self, person: Entity) -> None:
+        """Merge into a person those that were made, before its own record came, for mentions of its variant names."""
+        assert person.id is not None
+        for mentioned in self.matcher.mentioned_as(person):
+            mark = len(self.draft.journal)
+            try:
+                self.merge(mentioned, person.id)
+            except ConflictError:
+                # Both have a work of one title. The audit reports the pair.
+                self.draft.undo(mark)
 
     def check_version(self, entity_id: str, version: int | None) -> None:
         stored = self.draft.stored(entity_id)[0]
@@ -112,9 +137,7 @@ class Editor:
 
     def _target(self, source: Entity, element: Element, target: Entity) -> Entity:
         if target.id and is_local(target.id):
-            found = self._live(target.id, element)
-            if found == source.id:
-                raise DescriptionError("An entity cannot be linked to itself.", field=element.key, rule=element.rule)
+            found = self.live(target.id, element.key)
             if not target.is_reference:
                 self._note_unused(self.draft.resolved(found), target)
             return self.draft.resolved(found)
@@ -134,12 +157,13 @@ class Editor:
                 )
         return target
 
-    def _live(self, entity_id: str, element: Element) -> str:
+    def live(self, entity_id: str, field: str) -> str:
+        """The id, or that of the entity that it was merged into."""
         while successor := self.draft.successor(entity_id):
             entity_id = successor
         if self.draft.get(entity_id) is None:
             fate = "was deleted" if self.draft.stored(entity_id)[0] else "is not in this catalogue"
-            raise MissingLinkError(f"{entity_id} {fate}.", field=element.key, remedy="Correct the link, or remove it.")
+            raise MissingLinkError(f"{entity_id} {fate}.", field=field, remedy="Correct the link, or remove it.")
         return entity_id
 
     def _linked(self, entity: Entity) -> Entity:
@@ -149,7 +173,7 @@ class Editor:
         if len(self.draft.journal) == mark:
             return linked
         # A later one may have changed an earlier one's heading.
-        return linked.with_links(lambda _, t: self.draft.resolved(t.id) if t.id and is_local(t.id) else t)
+        return self.draft.with_current_links(linked)
 
     def _link(self, element: Element, target: Entity) -> Entity:
         if target.is_reference or is_local(target.id):
@@ -170,6 +194,13 @@ class Editor:
         return found
 
     def _create(self, entity: Entity) -> Result:
+        if isinstance(entity, Agent) and not self.enrich:
+            for other in self.matcher.variant_holders(entity)[:1]:
+                message = (
+                    f"{self.builder.current(entity).label!r} is a new agent, though it is a variant of"
+                    f" {other.authorized_access_point!r}. If they are one, merge them."
+                )
+                self.findings.append(Finding("warning", message, None, None, other.id))
         return self.placer.put(_identified(entity, self.draft.new_id(entity.collection)), "create")
 
     def _reuse(self, existing: Entity, mention: Entity) -> Entity:
@@ -183,7 +214,7 @@ class Editor:
             whole = combined(self.builder, existing, mention)
         if whole is existing and mention.provisional:
             return existing
-        whole = _without_links(whole, existing.id).annotated(
+        whole = without_links(whole, existing.id).annotated(
             authorized_access_point=existing.authorized_access_point,
             variant_access_point=existing.variant_access_point,
             provisional=existing.provisional and mention.provisional,
@@ -220,17 +251,3 @@ def _outranks(mention: Entity, existing: Entity) -> bool:
 def _identified(entity: Entity, entity_id: str) -> Entity:
     identifiers = tuple(dict.fromkeys((own_identifier(entity_id), *entity.identifier)))
     return entity.annotated(id=entity_id, identifier=identifiers)
-
-
-def _without_links(entity: Entity, *ids: str | None) -> Entity:
-    """An entity does not stay related to what it has become."""
-    if isinstance(entity, Agent) or not any(target.id in ids for _, target in entity.links()):
-        return entity
-    assert isinstance(entity, Work | Expression)
-    changes = {
-        element.name: tuple(t for t in value if t.id not in ids) if element.many else None if value.id in ids else value
-        for element, value in entity.recorded()
-        if element.is_link
-    }
-    forms = tuple(form for form in entity.variant_form if not any(t.id in ids for _, t in form.links()))
-    return entity.replace(**changes, variant_form=forms)

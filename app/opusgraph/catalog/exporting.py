@@ -7,10 +7,11 @@ from typing import IO, TYPE_CHECKING
 
 import orjson
 
-from opusgraph.catalog.catalog import Catalog, editor_for
+from opusgraph.catalog.catalog import Catalog
 from opusgraph.catalog.draft import Draft
 from opusgraph.catalog.ledger import PAGE, Ledger, Stored
 from opusgraph.catalog.placing import Placer
+from opusgraph.catalog.profiles import editor_for
 from opusgraph.catalog.publishing import ntriples
 from opusgraph.formats.rdf_writing import write_rdf
 from opusgraph.model import Element, Entity, to_json

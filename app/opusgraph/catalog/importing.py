@@ -4,18 +4,18 @@ import gc
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from opusgraph.catalog.catalog import Catalog, editor_for
-from opusgraph.catalog.committing import commit
+from opusgraph.catalog.catalog import Catalog
+from opusgraph.catalog.committing import Write, commit
 from opusgraph.catalog.editor import Editor, MissingLinkError
-from opusgraph.catalog.keys import lccns
 from opusgraph.catalog.ledger import Ledger
+from opusgraph.catalog.profiles import editor_for
+from opusgraph.catalog.taking import take, take_without_relationships, without_missing_links
 from opusgraph.catalog.validation import check_stored
-from opusgraph.errors import ConflictError, DescriptionError
+from opusgraph.errors import ConflictError, DescriptionError, ShapeError
 from opusgraph.formats.record import BATCH, Record, batches
-from opusgraph.model import Entity
-from opusgraph.model.ids import is_local
+from opusgraph.model import Entity, Finding
 
 MAX_LISTED = 1000
 
@@ -59,6 +59,12 @@ class Report:
         }
 
 
+class _Staged(NamedTuple):
+    record: Record
+    fate: Fate | None  # None if it must wait for a later record
+    touched: Sequence[str] = ()
+
+
 def collect_garbage_rarely() -> None:
     """For a process that only imports. A batch holds many objects and few cycles, so looking for them is wasted."""
     gc.freeze()
@@ -95,18 +101,7 @@ class Importer:
     def _import(self, batch: list[Record], is_final: bool) -> None:
         with self._catalog.database.writing() as connection:
             ledger = Ledger(connection)
-            while True:
-                editor = editor_for(ledger, enrich=True)
-                staged = [self._stage(editor, record, is_final) for record in batch]
-                writes = list(editor.draft.writes())
-                findings = check_stored(write.after for write in writes if write.after)
-                violations = {f.entity: f.message for f in reversed(findings) if f.severity == "violation"}
-                if not violations:
-                    break
-                # The records that broke the shapes are rejected, and the rest staged again without them.
-                for n, (_, _, touched) in enumerate(staged):
-                    if messages := [violations.pop(each) for each in touched if each in violations]:
-                        batch[n] = batch[n]._replace(error=messages[0])
+            staged, writes = _stage_all(ledger, batch, is_final)
             commit(ledger, writes, self._by)
         written = {write.id for write in writes if write.action}
         self.report.created.update(write.id.partition("/")[0] for write in writes if write.action == "create")
@@ -123,70 +118,49 @@ class Importer:
         if fate == "rejected":
             self._on_reject(record)
 
-    def _stage(self, editor: Editor, record: Record, is_final: bool) -> tuple[Record, Fate | None, list[str]]:
-        """The record, its fate or None if it must wait, and the entities that it touched."""
-        if record.error or record.skipped or not record.entities:
-            return record, "rejected" if record.error else "skipped", []
-        draft = editor.draft
-        mark = len(draft.journal)
-        try:
-            record = _take(editor, record)
-        except MissingLinkError as error:
-            draft.undo(mark)
-            if is_final:
-                return record._replace(error=str(error)), "rejected", []
-            return record, None, _take_without_relationships(editor, record.entities[0])
-        except (DescriptionError, ConflictError) as error:
-            draft.undo(mark)
-            return record._replace(error=str(error)), "rejected", []
-        entries = draft.journal[mark:]
-        is_created = any(earlier is None and draft.is_new(entity_id) for entity_id, earlier in entries)
-        touched = list(dict.fromkeys(entity_id for entity_id, _ in entries))
-        return record, "created" if is_created else "updated" if touched else "unchanged", touched
+
+def _stage_all(ledger: Ledger, batch: list[Record], is_final: bool) -> tuple[list[_Staged], list[Write]]:
+    """The shapes check a batch at once. If they object, it is staged again, and the suspects checked in turn."""
+    suspects: set[int] = set()
+    while True:
+        editor = editor_for(ledger, enrich=True)
+        staged = [_stage(editor, record, is_final, n in suspects) for n, record in enumerate(batch)]
+        writes = list(editor.draft.writes())
+        violations = _violations(write.after for write in writes)
+        if not violations:
+            return staged, writes
+        faulty = {violation.entity for violation in violations}
+        if not (more := {n for n, each in enumerate(staged) if not faulty.isdisjoint(each.touched)} - suspects):
+            raise ShapeError(violations)
+        suspects |= more
 
 
-def _take(editor: Editor, record: Record) -> Record:
-    """The record's own entity must get in. One that it only mentions costs a warning if it cannot."""
-    own, *others = record.entities
-    warnings = list(record.warnings)
-    taken = _take_entity(editor, own)
-    if (numbers := lccns(own)) and not own.provisional and (more := lccns(taken) - numbers):
-        warnings.append(
-            f"LCCN {min(more)} has the same heading, {taken.authorized_access_point!r}. They are one entity."
-        )
-    for entity in others:
-        mark = len(editor.draft.journal)
-        try:
-            _take_entity(editor, entity)
-        except (DescriptionError, ConflictError) as error:
-            editor.draft.undo(mark)
-            warnings.append(f"A related work was left out. {error}")
-    return record._replace(warnings=tuple(warnings))
+def _violations(entities: Iterable[Entity | None]) -> list[Finding]:
+    return [finding for finding in check_stored(filter(None, entities)) if finding.severity == "violation"]
 
 
-def _take_entity(editor: Editor, description: Entity) -> Entity:
-    entity = editor.prepared(description)
-    if not entity.id:
-        return editor.absorb(entity)
-    # One of our own exports. It keeps its id, and what became of that id here stands.
-    stored, current = editor.draft.stored(entity.id)
-    if stored and not current:
-        raise DescriptionError(f"{entity.id} was {stored.state} in this catalogue.", field="id")
-    if not stored and not editor.draft.get(entity.id) and editor.draft.is_taken(entity.id):
-        raise DescriptionError(f"The id {entity.id} is another entity's in this catalogue.", field="id")
-    editor.replace(entity.id, entity, is_settled=True)
-    return editor.draft.resolved(entity.id)
-
-
-def _take_without_relationships(editor: Editor, entity: Entity) -> list[str]:
-    """Two works may each link to the other, so one must get in first with only what its heading needs."""
-    if not entity.id or not is_local(entity.id) or editor.draft.get(entity.id):
-        return []
-    mark = len(editor.draft.journal)
-    relationships = {element.name: () for element, _ in entity.recorded() if element.citable}
+def _stage(editor: Editor, record: Record, is_final: bool, is_suspect: bool) -> _Staged:
+    if record.error or record.skipped or not record.entities:
+        return _Staged(record, "rejected" if record.error else "skipped")
+    draft = editor.draft
+    mark, is_waiting = len(draft.journal), False
     try:
-        _take_entity(editor, entity.replace(**relationships, variant_form=()))
-    except (DescriptionError, ConflictError):
-        editor.draft.undo(mark)
-        return []
-    return [entity.id]
+        try:
+            record = take(editor, without_missing_links(editor, record) if is_final else record)
+        except MissingLinkError:
+            if is_final:
+                raise
+            draft.undo(mark)
+            take_without_relationships(editor, record.entities[0])
+            is_waiting = True
+        entries = draft.journal[mark:]
+        touched = list(dict.fromkeys(entity_id for entity_id, _ in entries))
+        if is_suspect and (violations := _violations(map(draft.get, touched))):
+            raise DescriptionError(violations[0].message)
+    except (DescriptionError, ConflictError) as error:
+        draft.undo(mark)
+        return _Staged(record._replace(error=str(error)), "rejected")
+    is_created = any(earlier is None and draft.is_new(entity_id) for entity_id, earlier in entries)
+    return _Staged(
+        record, None if is_waiting else "created" if is_created else "updated" if touched else "unchanged", touched
+    )

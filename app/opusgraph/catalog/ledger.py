@@ -131,11 +131,6 @@ class Ledger:
             yield from map(_stored, rows)
             after = rows[-1][1]
 
-    def changed_entities(self, after: int, limit: int) -> list[Stored]:
-        """Entities in any state, by the number of their last change."""
-        rows = self.execute(f"{_STORED} WHERE e.change > ? ORDER BY e.change LIMIT ?", (after, limit))
-        return [_stored(row) for row in rows]
-
     def summaries(self, ids: Collection[str]) -> dict[str, Summary]:
         found: dict[str, Summary] = {}
         numbers = [number_of(entity_id) for entity_id in ids]

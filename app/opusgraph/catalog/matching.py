@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from opusgraph.catalog.keys import filing_of, identifier_key, lccns
 from opusgraph.catalog.placing import Placer
-from opusgraph.model import Entity, Expression, Value, Work, dates
+from opusgraph.model import Entity, Expression, Person, Value, Work, dates
 from opusgraph.rules import conflicts, naco
 from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.result import MAX_RIVALS
@@ -30,6 +30,29 @@ class Matcher:
     def holder(self, entity: Entity) -> Entity | None:
         """The entity of its type with its heading, whatever the facts."""
         return next(self._of_type(entity, self.builder.current(entity)), None)
+
+    def variant_holders(self, agent: Entity) -> list[Entity]:
+        """The agents that have its heading as a variant."""
+        filing = filing_of(self.builder.current(agent).key)
+        ids = dict.fromkeys(row.id for row in self.draft.headings(filing, "variant", limit=MAX_RIVALS))
+        return [self.draft.resolved(each) for each in ids if each.startswith(agent.collection)]
+
+    def by_variant_name(self, entity: Entity) -> Entity | None:
+        """The one person of whom a mention gives a variant name. Without dates, that could be anyone's name."""
+        is_mention = entity.provisional or not entity.established_access_point
+        if not (is_mention and _is_dated_person(entity)):
+            return None
+        holders = self.variant_holders(entity)
+        return holders[0] if len(holders) == 1 and _may_be_one(entity, holders[0]) else None
+
+    def mentioned_as(self, person: Entity) -> list[str]:
+        """The provisional persons that `by_variant_name` would have taken for this one."""
+        withheld = (row.filing for row in self.draft.headings_of(person.id or "") if row.role == "withheld")
+        ids = dict.fromkeys(row.id for filing in withheld for row in self.draft.headings(filing, "authorized"))
+        others = {each: self.draft.resolved(each) for each in ids}
+        return [
+            n for n, each in others.items() if each.provisional and _is_dated_person(each) and _may_be_one(each, person)
+        ]
 
     def by_identifier(self, entity: Entity) -> Entity | None:
         numbers = lccns(entity)
@@ -87,8 +110,9 @@ class Matcher:
         if not isinstance(entity, Work | Expression):
             return False
         if entity.established_access_point and other.established_access_point:
-            numbers = lccns(entity), lccns(other)
-            return all(numbers) and conflicts.may_share(self.builder, entity, other)
+            return conflicts.may_share(self.builder, entity, other) and (
+                bool(lccns(entity) and lccns(other)) or any(contradict(entity, other, key) for key in _EXPRESSION_FACTS)
+            )
         keys = tuple(self.builder.family(entity).distinguishers(entity, [other]))
         if entity.provisional or other.provisional:
             if isinstance(entity, Expression):
@@ -100,6 +124,15 @@ class Matcher:
     def _is_weak(self, work: Entity) -> bool:
         """A title proper with no name before it is little evidence: many works are called Annual report."""
         return isinstance(work, Work) and work.transcribed_title and self.builder.authorized(work).tag == "130"
+
+
+def _is_dated_person(entity: Entity) -> bool:
+    return isinstance(entity, Person) and bool(entity.birth_date or entity.death_date)
+
+
+def _may_be_one(person: Entity, other: Entity) -> bool:
+    numbers = lccns(person), lccns(other)
+    return isinstance(other, Person) and not (all(numbers) and numbers[0].isdisjoint(numbers[1]))
 
 
 def contradict(one: Entity, other: Entity, key: str) -> bool:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from opusgraph.catalog.draft import Draft, Staged, builds_headings, flattened
+from opusgraph.catalog.draft import Draft, Staged, flattened
 from opusgraph.catalog.keys import filing_key, filing_of
 from opusgraph.catalog.ledger import Action, Heading, Role
+from opusgraph.catalog.nesting import builds_headings, extent, within_limits
 from opusgraph.errors import ConflictError
 from opusgraph.model import Agent, Entity, Expression, Field, Work
 from opusgraph.rules import conflicts
@@ -32,7 +33,7 @@ class Placer:
         assert entity.id is not None
         before = self.draft.get(entity.id)
         if before is None:
-            return self._place(entity, action, with_similar=not is_settled)
+            return self._place(within_limits(entity), action, with_similar=not is_settled)
         flat = flattened(entity)
         is_inert = not _may_affect_others(before, flat)
         self.draft.stage(
@@ -65,7 +66,7 @@ class Placer:
         self._place_all([], released)
 
     def rebuild(self, ids: Iterable[str]) -> None:
-        ordered = sorted(dict.fromkeys(ids), key=lambda entity_id: _depth(self.draft.resolved(entity_id)))
+        ordered = sorted(dict.fromkeys(ids), key=lambda entity_id: extent(self.draft.resolved(entity_id)).depth)
         self._place_all(ordered, self._vacate(ordered))
 
     def explained(self, entity_id: str) -> Result:
@@ -99,7 +100,7 @@ class Placer:
                 if source not in found and entity and _rests_on(entity, target):
                     found[source] = None
                     queue.append(source)
-        return sorted(found, key=lambda dependent: _depth(self.draft.resolved(dependent)))
+        return sorted(found, key=lambda dependent: extent(self.draft.resolved(dependent)).depth)
 
     def _vacate(self, ids: Sequence[str]) -> list[Heading]:
         """Free the headings that are about to change. The others keep theirs, and so win any conflict."""
@@ -162,12 +163,12 @@ class Placer:
         entity, heading = result.description, result.heading
         assert entity.id is not None
         published, stored = self.draft.stored_headings(entity.id)[:1], self.draft.stored(entity.id)[1]
-        if not published or published[0].key == heading.key or (stored and stored.provisional):
-            return result
-        fields = map(Field.read, dict.fromkeys((*entity.former_field, published[0].field)))
-        former = [field for field in fields if field and AccessPoint.from_field(field, "").key != heading.key]
-        result.description = entity.replace(former_field=tuple(map(str, former)))
-        result.variants = self.builder.variants(result.description, heading)
+        left = [row.field for row in published if row.key != heading.key and not (stored and stored.provisional)]
+        fields = map(Field.read, dict.fromkeys((*entity.former_field, *left)))
+        former = tuple(str(field) for field in fields if field and AccessPoint.from_field(field, "").key != heading.key)
+        if former != entity.former_field:
+            result.description = entity.replace(former_field=former)
+            result.variants = self.builder.variants(result.description, heading)
         return result
 
     # Conflicts
@@ -180,6 +181,10 @@ class Placer:
             return result
         rivals = holders + similar
         standing = [holder for holder in holders if not self._moves(holder, entity)]
+        if len(standing) < len(holders):
+            # Its variants may rest on one that has moved.
+            entity = self.draft.with_current_links(entity)
+            result = result_for(self.builder, entity)
         qualified: Entity | None = entity
         if standing or similar or not all(self._gives_way(holder, entity) for holder in holders):
             qualified = conflicts.distinguished(self.builder, entity, rivals, lambda ap: self._is_free(entity, ap))
@@ -282,15 +287,13 @@ def _filings(heading: AccessPoint) -> tuple[str, ...]:
 
 def _may_affect_others(before: Entity, after: Entity) -> bool:
     old, new = vars(before), vars(after)
-    return before.type != after.type or any(old.get(name) != new.get(name) for name in (old | new).keys() - INERT)
+    # A variant form's links could close a circle.
+    names = (old | new).keys() - INERT | {"variant_form"}
+    return before.type != after.type or any(old.get(name) != new.get(name) for name in names)
 
 
 def _rests_on(entity: Entity, target: str) -> bool:
     return any(link.id == target and builds_headings(entity, element) for element, link in entity.links())
-
-
-def _depth(entity: Entity) -> int:
-    return 1 + max((_depth(target) for _, target in entity.links() if not target.is_reference), default=0)
 
 
 def _noun(entity: Entity) -> str:

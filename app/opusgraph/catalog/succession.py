@@ -61,4 +61,6 @@ def successor(old: Work, new: Work) -> Work:
     own = {name: tuple(value for value in getattr(new, name) if value not in getattr(old, name)) for name in inherited}
     is_inherited = new.established_access_point == old.established_access_point
     heading = dict.fromkeys(("established_access_point", "established_field") if is_inherited else ())
-    return new.replace(id=None, preceded_by=(old.reference(),), **own, **heading)
+    known = {each.id or each.citation for each in (old, *old.get("precededBy"))}
+    others = (each for each in new.get("precededBy") if (each.id or each.citation) not in known)
+    return new.replace(id=None, preceded_by=(old.reference(), *others), **own, **heading)

@@ -127,12 +127,15 @@ class Descriptions:
         node = f"{_DRAFT}{n}:{len(self._places):06}"
         self._places[node] = n, path
         added: dict[int, Entity] = {}
+        positions: dict[str, dict[int, int]] = {}
 
         def link(element: Element, target: Entity) -> Entity:
             if target.is_reference or is_local(target.id):
                 return target.reference() if target.id else target
             if id(target) not in added:
-                index = f"[{entity.get(element.key).index(target)}]" if element.many else ""
+                if element.key not in positions:
+                    positions[element.key] = {id(each): m for m, each in enumerate(entity.values(element.key))}
+                index = f"[{positions[element.key][id(target)]}]" if element.many else ""
                 added[id(target)] = self._add(target, n, f"{path}{element.key}{index}.")
             return added[id(target)]
 

@@ -3,8 +3,8 @@ from contextlib import closing
 from pathlib import Path
 
 from opusgraph.catalog import schema
-from opusgraph.catalog.catalog import LEDGER_FILE, database_for
 from opusgraph.catalog.copying import back_up
+from opusgraph.catalog.opening import LEDGER_FILE, database_for
 from opusgraph.cli import options as shared
 from opusgraph.errors import NotFoundError, SettingError
 

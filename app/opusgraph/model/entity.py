@@ -230,9 +230,9 @@ class Entity(Elements):
         return is_set and set(getattr(self, name)) == set(getattr(other, name))
 
     def __hash__(self) -> int:
-        values = vars(self)
-        name = values.get("preferred_name") or values.get("preferred_title")
-        return hash((self.id, self.citation, name, values.get("work")))
+        # Namesakes and variant forms differ in any element, and a list of them must not all collide.
+        values = self.__dict__.values()
+        return hash(self.id or frozenset([frozenset(value) if type(value) is tuple else value for value in values]))
 
     def __repr__(self) -> str:
         return f"{self.type}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"

@@ -48,3 +48,9 @@ def relative(iri: str, base_url: str) -> str:
 def own_identifier(local_id: str) -> str:
     """The service's identifier for an entity, led by the agency that assigns it (6.8.1.3)."""
     return f"Opusgraph: {local_id[-12:]}"
+
+
+def id_in(identifier: str, collection: str) -> str | None:
+    """The id that `own_identifier` made this from, if it did."""
+    local_id = f"{collection}/{identifier[-12:]}"
+    return local_id if LOCAL_ID.fullmatch(local_id) and identifier == own_identifier(local_id) else None

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
-from opusgraph.catalog.catalog import editor_for
 from opusgraph.catalog.documents import description
 from opusgraph.catalog.exporting import marc_record
 from opusgraph.catalog.ledger import Ledger, Stored
+from opusgraph.catalog.profiles import editor_for
 from opusgraph.formats.rdf_writing import to_rdf
 from opusgraph.formats.views import dublin_core
 from opusgraph.model.ids import LOCAL_ID, relative
