@@ -135,3 +135,10 @@ def test_output_is_whole_or_absent(link, iri, tmp_path):
 def test_another_kind_of_file_is_refused(link, iri):
     ran = link(b"Title\nEmma\n")
     assert (ran.status, ran.raw, "not a MARC file" in ran.err) == (2, b"", True)
+
+
+def test_a_variant_name_leads_to_the_work_under_the_authorized_one(link, create):
+    names = {"preferredName": "Handel, George Frideric", "variantName": "Haendel, Georg Friedrich"}
+    iri = create(preferredTitle="Messiah", creator={"type": "Person", **names})
+    ran = link(as_marc(record("700 12 $a Haendel, Georg Friedrich. $t Messiah.")))
+    assert fields(ran) == [f"700  12$aHandel, George Frideric.$tMessiah.$1{iri}"]

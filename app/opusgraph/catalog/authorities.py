@@ -9,7 +9,7 @@ from opusgraph.catalog.profiles import profile_of
 from opusgraph.errors import DescriptionError
 from opusgraph.formats.marc.entries import identified
 from opusgraph.formats.marc.linking import Authority, Sought
-from opusgraph.model import Expression, Field, Work, ids
+from opusgraph.model import Agent, Entity, Expression, Field, Work, ids
 from opusgraph.rules import naco
 from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.builder import builder_for
@@ -28,7 +28,10 @@ class Authorities:
     def look_up(self, sought: Sought) -> Sequence[Authority]:
         """By our IRI, another identifier, the authorized form, or else a former or variant one."""
         found = self._fitting(self._ours(sought), sought) or self._fitting(self._identified(sought), sought)
-        return [self._authority(entity_id) for entity_id in found or self._headed(sought)]
+        found = found or self._headed(sought)
+        if not found and (renamed := self._under_authorized_name(sought)):
+            found = self._headed(renamed)
+        return [self._authority(entity_id) for entity_id in found]
 
     def _ours(self, sought: Sought) -> Iterable[str]:
         for link in sought.links:
@@ -68,6 +71,26 @@ class Authorities:
                     return list(dict.fromkeys(found + rivals))
         return []
 
+    def _under_authorized_name(self, sought: Sought) -> Sought | None:
+        """The same title under the one agent of whom its name is a variant or a former heading."""
+        subfields, start = sought.heading.subfields, _title_start(sought.heading)
+        if not start:
+            return None
+        name = AccessPoint.from_field(sought.heading._replace(subfields=subfields[:start]), "").key
+        rows = self.ledger.headings(filing_of(name), ("former", "variant"), MAX_CANDIDATES)
+        if len(agents := {row.id for row in rows if row.id.startswith("agents/")}) != 1:
+            return None
+        authorized, agent = self._authority(agent_id := agents.pop()).heading, self.ledger.live(agent_id).entity
+
+        def renamed(_: object, target: Entity) -> Entity:
+            is_named = isinstance(target, Agent) and not target.is_reference
+            return agent if is_named and self.builder.current(target).key == name else target.with_links(renamed)
+
+        return sought._replace(
+            heading=authorized._replace(subfields=authorized.subfields + subfields[start:]),
+            description=sought.description and sought.description.with_links(renamed),
+        )
+
     def _is_guess(self, found: list[str]) -> bool:
         """A bare title does not become someone's work on the word of another bibliographic record."""
         is_named = len(found) == 1 and self._authority(found[0]).heading.tag != "130"
@@ -93,10 +116,13 @@ class Authorities:
 
 def _says_as_much(built: AccessPoint, heading: Field) -> bool:
     """Words that the rules did not understand must not be lost from a record. Articles and abbreviations may go."""
-    start = next((n for n, (code, _) in enumerate(heading.subfields) if code in "tk"), 0)
-    words = naco.fold(" ".join(text for _, text in heading.subfields[start:])).split()
+    words = naco.fold(" ".join(text for _, text in heading.subfields[_title_start(heading) :])).split()
     kept = naco.fold(built.label)
     return all(word in kept for word in words if len(word) > 3 or word.isdigit())
+
+
+def _title_start(heading: Field) -> int:
+    return next((n for n, (code, _) in enumerate(heading.subfields) if code in "tk"), 0)
 
 
 def _titles(found: Iterable[str]) -> list[str]:
