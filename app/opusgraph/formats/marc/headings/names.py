@@ -13,7 +13,9 @@ _ABOUT_AFTER = re.compile(r"(\d+) \(ca\.\)")
 _PERIOD = re.compile(r"(?:active|flourished|fl\.) ?(.+)|(.*\bcentury.*)")
 _ONE_DATE = re.compile(r"(?:(born|b\.)|died|d\.) ?(.+)")
 _EITHER_YEAR = re.compile(r"\b(\d{3,4}) or (\d\d?)\b")
-_TWO_CENTURIES = re.compile(r"(\d+\w\w)[/-](\d+\w\w) century")
+_TWO_CENTURIES = re.compile(r"(\d{1,2}[a-z]{2})[/-](\d{1,2}[a-z]{2}) century( B\.C\.)?")
+_BEFORE_CHRIST = re.compile(r" ?(?<![A-Za-z])B\.? ?C\b(?!\.? ?E)\.?")
+_WITHOUT_ERA = re.compile(r"(?:\d\??|\d [A-Z][a-z]+|century)$")
 _FAMILY = re.compile(r"(.+?) \(([^()]+)\)?")
 _DESIGNATED = re.compile(r"(.+?) \(([^()]+)\)")
 _MEETING = {"n": "conference_number", "d": "conference_date"}
@@ -52,16 +54,34 @@ def _person(ind1: str, subfields: Subfields) -> Person:
 @lru_cache(maxsize=8192)
 def life_dates(text: str) -> dict[str, str]:
     """9.3, from a $d in any of its spellings."""
-    text = _ABOUT_AFTER.sub(r"ca. \1", text)
-    text = _EITHER_YEAR.sub(lambda m: f"{m[1]} or {m[1][: -len(m[2])]}{m[2]}", modern("older-date", text.strip("()")))
+    text = _BEFORE_CHRIST.sub(" B.C.", _ABOUT_AFTER.sub(r"ca. \1", text)).replace("–", "-")
+    text = _EITHER_YEAR.sub(_either_year, modern("older-date", text.strip("()")))
     if period := _PERIOD.fullmatch(text):
-        return {"period_of_activity": _TWO_CENTURIES.sub(r"\1 century-\2 century", period[1] or period[2])}
+        return {"period_of_activity": _with_eras(_TWO_CENTURIES.sub(_two_centuries, period[1] or period[2]))}
     if one := _ONE_DATE.fullmatch(text):
         return {"birth_date" if one[1] else "death_date": real_date(one[2])}
-    born, _, died = (end.strip() for end in text.replace("–", "-").partition("-"))
-    if born and died.endswith("B.C.") and not born.endswith("B.C."):
-        born += " B.C."
+    born, _, died = (end.strip() for end in _with_eras(text).partition("-"))
     return {"birth_date": real_date(born), "death_date": real_date(died)}
+
+
+def _either_year(years: re.Match[str]) -> str:
+    """The second may be only its last figures (1090 or 91), or a whole year (100 or 99 B.C.)."""
+    first, second = years.groups()
+    return f"{first} or {min(first[: -len(second)] + second, second, key=lambda year: abs(int(year) - int(first)))}"
+
+
+def _two_centuries(centuries: re.Match[str]) -> str:
+    """The earlier comes first, and B.C. that is the higher number."""
+    first, second, era = centuries.groups("")
+    if era and int(first[:-2]) < int(second[:-2]):
+        first, second = second, first
+    return f"{first} century-{second} century{era}"
+
+
+def _with_eras(span: str) -> str:
+    """A span that ends B.C. begins B.C. too, and says so at both ends."""
+    start, _, end = (each.strip() for each in span.partition("-"))
+    return f"{start} B.C.-{end}" if "B.C." in end and _WITHOUT_ERA.search(start) else span
 
 
 def _family(subfields: Subfields) -> Family:
