@@ -3,19 +3,28 @@ import csv
 import io
 import re
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import orjson
 
 from opusgraph.catalog import Catalog
-from opusgraph.catalog.audit import KINDS, Item, apply_proposals, audit, proposals_in
+from opusgraph.catalog.audit import KINDS, Item, audit
 from opusgraph.catalog.ledger import Ledger
+from opusgraph.catalog.proposals import apply_proposals, proposals_in
 from opusgraph.cli import options as shared
-from opusgraph.errors import UnreadableError
-from opusgraph.formats.decoding import codec_of, text_of
+from opusgraph.errors import SettingError, UnreadableError
+from opusgraph.formats.decoding import codec_of, mended, text_of
 from opusgraph.formats.streams import opened
+
+_TITLES = {
+    "heading": "Outdated headings",
+    "conflict": "Conflicts",
+    "duplicate": "Likely duplicates",
+    "missing": "Missing elements",
+}
+_SHOWN = 5  # of the entities that lack one thing, unless that kind was asked for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,10 +39,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="REPORT",
         help="apply the proposed headings: all of them, or those left in a CSV or JSON report",
     )
+    shared.add_encoding(parser)
     shared.add_dry_run(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.apply and set(options.only or ()) - {"heading"}:
+        raise SettingError(
+            "--apply rewrites outdated headings, and cannot be limited to another kind of item.",
+            remedy="Leave out --apply to see the items, or --only to apply the proposed headings.",
+        )
     with Catalog.open(shared.settings_from(options), create=False) as catalog:
         if options.apply:
             return _apply(catalog, options)
@@ -46,16 +61,40 @@ def run(options: argparse.Namespace) -> int:
                     yield item.to_json(catalog.base_url)
 
         with catalog.snapshot() as ledger:
-            {"table": _write_table, "csv": _write_csv, "json": _write_json}[options.format](rows(ledger))
+            if options.format == "table":
+                _write_table(rows(ledger), None if options.only else _SHOWN)
+            else:
+                {"csv": _write_csv, "json": _write_json}[options.format](rows(ledger))
     shared.tell(", ".join(f"{kind}: {counts[kind]:,}" for kind in options.only or KINDS))
     return 0
 
 
-def _write_table(rows: Iterable[dict[str, Any]]) -> None:
+def _write_table(rows: Iterable[dict[str, Any]], shown: int | None) -> None:
+    by_kind = _grouped(rows, "kind")
+    for n, kind in enumerate(kind for kind in KINDS if kind in by_kind):
+        print("\n" * bool(n) + f"{_TITLES[kind]} ({len(by_kind[kind]):,})")
+        if kind == "missing":
+            _write_by_message(by_kind[kind], shown)
+            continue
+        for row in by_kind[kind]:
+            details = (row["proposal"] and f"-> {row['proposal']}", row["message"], row["id"], row["other"])
+            print(f"  {row['heading']}", *(f"      {detail}" for detail in details if detail), sep="\n")
+
+
+def _write_by_message(rows: Iterable[dict[str, Any]], shown: int | None) -> None:
+    for message, alike in _grouped(rows, "message").items():
+        print(f"  {message} ({len(alike):,})")
+        for row in alike[:shown]:
+            print(f"      {row['heading']}  {row['id']}")
+        if shown and len(alike) > shown:
+            print(f"      and {len(alike) - shown:,} more, which --only missing lists")
+
+
+def _grouped(rows: Iterable[dict[str, Any]], key: str) -> dict[str, list[dict[str, Any]]]:
+    groups = defaultdict(list)
     for row in rows:
-        print(f"{row['kind']:9}  {row['rule'] or '':11}  {row['heading']}")
-        details = (row["proposal"] and f"-> {row['proposal']}", row["message"], row["id"])
-        print("".join(f"{'':24}{detail}\n" for detail in details if detail), end="")
+        groups[row[key]].append(row)
+    return groups
 
 
 def _write_csv(rows: Iterable[dict[str, Any]]) -> None:
@@ -78,30 +117,38 @@ def _apply(catalog: Catalog, options: argparse.Namespace) -> int:
         with catalog.snapshot() as ledger:
             proposals = proposals_in([item._asdict() for item in audit(ledger)])
     else:
-        proposals = _proposals_in(options.apply)
+        warnings: list[str] = []
+        proposals = _proposals_in(options.apply, options.encoding, warnings)
+        for warning in warnings[:1]:
+            shared.tell(f"warning: {warning}")
     applied = apply_proposals(catalog, proposals, by="audit", dry_run=options.dry_run)
     refused = [each for each in applied if each.refusal]
+    mood = "would be " if options.dry_run else ""
     for each in applied:
-        print(f"{'refused' if each.refusal else 'applied'}\t{each.id}\t{each.heading}\t{each.refusal or ''}".rstrip())
-    verb = "would be applied" if options.dry_run else "applied"
-    shared.tell(f"{shared.counted(len(applied) - len(refused), 'proposals')} {verb}, {len(refused):,} refused.")
+        outcome = "refused" if each.refusal else "applied"
+        print(f"{mood}{outcome}\t{each.id}\t{each.heading}\t{each.refusal or ''}".rstrip())
+    accepted = shared.counted(len(applied) - len(refused), "proposals")
+    shared.tell(f"{accepted} {mood}applied, {len(refused):,} {mood}refused.")
     return 1 if refused else 0
 
 
-def _proposals_in(name: str) -> list[tuple[str, str | None]]:
+def _proposals_in(name: str, encoding: str | None, warnings: list[str]) -> list[tuple[str, str | None]]:
     """From a report as it was written, or as a spreadsheet program has saved it again."""
     from opusgraph.formats.sheets.cells import unguarded
 
     with shared.opened(name) as stream:
         head, content = opened(stream)
-        text = text_of(content, codec_of(head)).read().lstrip()
+        text = text_of(content, codec_of(head, encoding)).read().lstrip()
         try:
             if text.startswith(("[", "{")):
-                return proposals_in(orjson.loads(text))
+                return proposals_in(orjson.loads(mended(text, warnings)))
         except orjson.JSONDecodeError as error:
             raise UnreadableError(f"The report is not JSON: {error}.") from None
         if not (header := re.search(r'^"?kind"?([,;\t])', text, re.I | re.M)):
             raise UnreadableError("This is not an audit report.", remedy="Write one with --format csv or json.")
         rows = csv.DictReader(io.StringIO(text[header.start() :], newline=""), delimiter=header[1])
         items = [{str(key).lower(): unguarded(str(cell or "").strip()) for key, cell in row.items()} for row in rows]
+        for item in items:
+            # Only this cell's letters matter, so no other can cost the report.
+            item["proposal"] = mended(item.get("proposal", ""), warnings)
         return proposals_in([item for item in items if any(item.values())])
