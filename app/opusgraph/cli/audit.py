@@ -24,6 +24,7 @@ _TITLES = {
     "duplicate": "Likely duplicates",
     "missing": "Missing elements",
 }
+_HEADER = re.compile(r'^(?=.*\bkind\b)[\w "]+([,;\t])', re.I | re.M)
 _SHOWN = 5  # of the entities that lack one thing, unless that kind was asked for
 
 
@@ -144,10 +145,13 @@ def _proposals_in(name: str, encoding: str | None, warnings: list[str]) -> list[
                 return proposals_in(orjson.loads(mended(text, warnings)))
         except orjson.JSONDecodeError as error:
             raise UnreadableError(f"The report is not JSON: {error}.") from None
-        if not (header := re.search(r'^"?kind"?([,;\t])', text, re.I | re.M)):
+        if not (header := _HEADER.search(text)):
             raise UnreadableError("This is not an audit report.", remedy="Write one with --format csv or json.")
-        rows = csv.DictReader(io.StringIO(text[header.start() :], newline=""), delimiter=header[1])
-        items = [{str(key).lower(): unguarded(str(cell or "").strip()) for key, cell in row.items()} for row in rows]
+        table = io.StringIO(text[header.start() :], newline="")
+        rows = csv.DictReader(table, delimiter=header[1], skipinitialspace=True)
+        items = [
+            {str(key).strip().lower(): unguarded(str(cell or "").strip()) for key, cell in row.items()} for row in rows
+        ]
         for item in items:
             # Only this cell's letters matter, so no other can cost the report.
             item["proposal"] = mended(item.get("proposal", ""), warnings)
