@@ -129,8 +129,9 @@ def test_a_faulty_parameter_is_named(demo, path, field):
 
 @pytest.mark.parametrize("text", ["%00", "%FF%ED%A0%80", "%22%27%5C", "a%3A*%20%26%20!(", ""])
 def test_strange_text_is_only_text(demo, text):
-    for path in ("search?q=", "suggest?q=", "suggest?searchtype=keyword&q=", "browse?q=", "search?creator="):
+    for path in ("search?q=", "suggest?q=", "suggest?searchtype=keyword&q=", "browse?q="):
         assert demo.get(path + text).status_code == 200
+    assert demo.get(f"search?creator={text}").status_code in (200, 400)
     for path in ("label/", "identifier/", "reconcile/preview?id="):
         assert demo.get(path + text).status_code == 404
 
@@ -144,3 +145,15 @@ def test_the_recipes_print_what_the_page_shows(demo, page):
     for code, shown in recipes:
         printed = subprocess.run(["sh", "-ec", code], check=True, capture_output=True).stdout.decode()
         assert [line for line in shown.splitlines() if line not in printed] == [], printed
+
+
+def test_words_under_another_name_than_q_are_refused(demo):
+    for path in ("search?query=hamlet", "suggest?term=haml"):
+        assert (demo.get(path).status_code, demo.get(path).json()["remedy"]) == (400, "Did you mean 'q'?")
+    assert demo.get("search?q=hamlet&_=1").status_code == 200
+
+
+def test_a_creator_is_found_by_words_of_the_name_or_else_refused(demo):
+    by_heading = demo.get("search", params={"creator": "Shakespeare, William, 1564-1616"}).json()["total"]
+    assert demo.get("search?creator=Shakespeare").json()["total"] == by_heading > 0
+    assert [demo.get(f"search?creator={name}").json()["field"] for name in ("Nobody", "Hamlet")] == ["creator"] * 2

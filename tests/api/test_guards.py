@@ -111,3 +111,48 @@ def test_a_change_is_logged_as_json_with_its_tokens_name(client, caplog):
         created(client, "works", ILIAD)
     line = json.loads(JsonFormatter().format(next(r for r in caplog.records if r.name == "opusgraph.requests")))
     assert (line["method"], line["path"], line["status"], line["by"]) == ("POST", "/works", 201, "admin")
+
+
+def test_no_route_that_writes_takes_an_unknown_parameter(client):
+    work = created(client, "works", ILIAD)["id"][-12:]
+    routes = [
+        (method, path.lstrip("/").format(id=work, version=1, name="desk"))
+        for path, methods in client.get("openapi.json").json()["paths"].items()
+        for method, operation in methods.items()
+        if method != "get" and "security" in operation
+    ]
+    assert len(routes) > 20
+    for method, path in routes:
+        reply = client.request(method, path, params={"dry_run": "true"}, json=ILIAD)
+        assert (reply.status_code, reply.json()["field"]) == (400, "dry_run"), path
+    assert "'dry-run'" in client.post("works?dryRun=true", json=ILIAD).json()["remedy"]
+
+
+def test_a_dry_run_asked_for_in_the_body_is_refused(client):
+    loser, survivor = (created(client, "works", {"preferredTitle": title})["id"] for title in ("Ilias", "Iliad"))
+    assert client.post(f"{loser}/merge", json={"into": survivor, "dryRun": True}).status_code == 400
+    assert client.post("imports", data={"dry-run": "true"}, files={"file": b"Title\nEmma\n"}).status_code == 400
+    assert client.get("works").json()["total"] == 2
+
+
+def test_the_body_limit_holds_for_every_method_and_all_but_the_upload_paths(settings):
+    form = {"Content-Type": "application/x-www-form-urlencoded"}
+    with serving(replace(settings, max_body_megabytes=1)) as client:
+        for method, path in (("GET", "desk/works/000000000000/delete"), ("PUT", "works/imports")):
+            assert client.request(method, path, content=b"a=b&" * 300_000, headers=form).status_code == 413
+
+
+@pytest.mark.parametrize("rest", [".%E2%82%AC", ".%0D%0A", ".%3F", "/access-points?a=%E2%82%AC&b=c"])
+def test_the_rest_of_a_merged_address_is_carried_over_encoded(client, rest):
+    loser, survivor = (created(client, "works", {"preferredTitle": title})["id"] for title in ("Ilias", "Iliad"))
+    client.post(f"{loser}/merge", json={"into": survivor})
+    assert client.get(loser + rest).headers["location"] == survivor + rest
+
+
+def test_the_last_token_is_not_revoked_over_http(settings, catalog):
+    admin = {"Authorization": f"Bearer {catalog.tokens.add('admin')}"}
+    with serving(replace(settings, token="")) as client:
+        client.headers.update(admin)
+        assert client.delete("tokens/admin").status_code == 403
+        assert client.post("tokens", json={"name": "desk"}).status_code == 201
+        assert client.delete("tokens/admin").status_code == 204

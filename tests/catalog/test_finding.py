@@ -123,7 +123,7 @@ def test_filters_narrow_and_counts_add_up(catalog):
     assert total(language=["English"]) == 1
     assert total(creator=["Tolstoy, Leo, 1828-1910"]) == 2
     assert total(creator=["Tolstoy, Leo, 1828-1910"], type=["Work"]) == 1
-    assert total(creator=["Nobody"]) == 0
+    assert total(creator=["tolstoy"]) == 2
     counts = search(catalog.ledger, "tolstoy").counts
     assert {count.value: count.entities for count in counts["type"]} == {"Person": 1, "Work": 1, "Expression": 1}
     assert [count[1:] for count in counts["creator"] + counts["language"]] == [

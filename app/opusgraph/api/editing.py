@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from opusgraph.api.bodies import json_body
 from opusgraph.api.conditions import etag, version_edited
+from opusgraph.api.parameters import refuse_dry_run_among
 from opusgraph.api.replies import json_reply
 from opusgraph.api.representations import with_context
 from opusgraph.api.service import Json, Writer, service_of
@@ -18,7 +19,14 @@ from opusgraph.model.ids import relative
 
 _TYPES: dict[str, type[Entity]] = {"works": Work, "expressions": Expression, "agents": Agent}
 
-Body = Annotated[Any, Depends(json_body)]
+
+async def _body(request: Request) -> Any:
+    data = await json_body(request)
+    refuse_dry_run_among(data if isinstance(data, dict) else ())
+    return data
+
+
+Body = Annotated[Any, Depends(_body)]
 DryRun = Annotated[bool, Query(alias="dry-run", description="Show what would change, and change nothing.")]
 
 

@@ -12,6 +12,7 @@ from opusgraph.settings import Settings
 
 BURST_SECONDS = 5
 MAX_CLIENTS = 50_000
+UPLOAD_PATHS = ("/imports", "/desk/imports")
 
 # No route trusts a cookie from another site, so any origin may read any reply.
 _ON_EVERY_REPLY = [
@@ -60,7 +61,7 @@ class Guards:
             await send_with_headers({"type": "http.response.start", "status": 204, "headers": _PREFLIGHT})
             await send({"type": "http.response.body"})
         else:
-            await self.app(scope, receive if method == "GET" else self._limited(scope, receive), send_with_headers)
+            await self.app(scope, self._limited(scope, receive), send_with_headers)
 
     def _is_too_fast(self, scope: Scope) -> bool:
         """Each request moves its client's clock on. One whose clock runs too far ahead must wait."""
@@ -76,21 +77,29 @@ class Guards:
         return False
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
-        is_upload = scope["path"].endswith("/imports")
-        megabytes = self.settings.max_upload_megabytes if is_upload else self.settings.max_body_megabytes
-        declared = dict(scope["headers"]).get(b"content-length", b"")
+        """Nothing is worked out until a route reads the body, so a plain GET does not pay for it."""
         received = 0
-
-        def check(size: int) -> None:
-            if 0 < megabytes << 20 < size:
-                raise LimitError(f"The body is over the limit of {megabytes:,} MB.", remedy="Send it in parts.")
 
         async def receive_within_limit() -> Message:
             nonlocal received
-            check(int(declared) if declared.isdigit() else 0)
+            megabytes = self._megabytes(scope)
+            declared = dict(scope["headers"]).get(b"content-length", b"")
+            _check_size(int(declared) if declared.isdigit() else 0, megabytes)
             message = await receive()
             received += len(message.get("body", b""))
-            check(received)
+            _check_size(received, megabytes)
             return message
 
         return receive_within_limit
+
+    def _megabytes(self, scope: Scope) -> int:
+        path = scope["path"]
+        is_upload = scope["method"] == "POST" and (
+            path in UPLOAD_PATHS or path.removeprefix(self._prefix) in UPLOAD_PATHS
+        )
+        return self.settings.max_upload_megabytes if is_upload else self.settings.max_body_megabytes
+
+
+def _check_size(size: int, megabytes: int) -> None:
+    if 0 < megabytes << 20 < size:
+        raise LimitError(f"The body is over the limit of {megabytes:,} MB.", remedy="Send it in parts.")

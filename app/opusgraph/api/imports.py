@@ -9,6 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
 from opusgraph.api.editing import DryRun
+from opusgraph.api.parameters import refuse_dry_run_among
 from opusgraph.api.replies import json_reply
 from opusgraph.api.service import Json, Writer, service_of
 from opusgraph.catalog.jobs import Job
@@ -31,6 +32,7 @@ async def start_import(
         try:
             if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
                 form = await request.form(max_files=1)
+                refuse_dry_run_among(() if dry_run else form)
                 if not (upload := next((v for v in form.values() if isinstance(v, UploadFile)), None)):
                     raise UnreadableError("The form has no file.", field="file", remedy="Choose one to upload.")
                 name = name or upload.filename or ""

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
+from urllib.parse import quote
 
 import orjson
 from fastapi import FastAPI, Request, Response
@@ -52,7 +53,8 @@ async def _own_error(request: Request, error: Exception) -> Response:
     elif isinstance(error, MergedError):
         # The rest of the address carries over: a suffix, /history, a query.
         rest = request.scope["path"].partition(request.path_params["id"][:12])[2]
-        error.successor += rest + (f"?{request.url.query}" if request.url.query else "")
+        query = quote(request.scope["query_string"], safe="%&=+/:,;@")
+        error.successor += quote(rest) + (f"?{query}" if query else "")
     return problem(error, service_of(request).base_url)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from opusgraph.api.parameters import refuse_unknown
 from opusgraph.catalog import Catalog
 from opusgraph.catalog.jobs import Jobs
 from opusgraph.catalog.tokens import ADMIN
@@ -54,6 +55,9 @@ def _writer(
         raise UnauthorizedError("Changing the catalogue needs a token.", field="Authorization", remedy=remedy)
     if name := service_of(request).token_name(bearer.credentials):
         request.state.writer = name
+        if request.scope["query_string"] and request.method != "GET":
+            # Were a misspelt dry-run ignored, the change would be made.
+            refuse_unknown(request, [each.alias for each in request.scope["route"].dependant.query_params])
         return name
     raise UnauthorizedError("The token is not known, or has been revoked.", field="Authorization", remedy=remedy)
 

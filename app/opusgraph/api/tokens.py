@@ -37,7 +37,8 @@ def add_token(request: Request, by: Writer, data: Body) -> Response:
 
 @router.delete("/{name}", status_code=204)
 def revoke_token(request: Request, name: str, by: Writer) -> Response:
-    """The token stops working at once, on every node."""
+    """The token stops working at once, on every node. The last one that works cannot be revoked here."""
     _check_admin(by)
-    service_of(request).catalog.tokens.revoke(name)
+    service = service_of(request)
+    service.catalog.tokens.revoke(name, keep_one=not service.settings.token)
     return Response(status_code=204)

@@ -6,7 +6,7 @@ import secrets
 
 from opusgraph.catalog.committing import now
 from opusgraph.catalog.database import Database
-from opusgraph.errors import NotFoundError, SettingError
+from opusgraph.errors import ForbiddenError, NotFoundError, SettingError
 
 ADMIN = "admin"
 _NAME = re.compile(r"\w[\w .@-]{0,63}")
@@ -32,10 +32,15 @@ class Tokens:
             connection.execute("INSERT INTO tokens VALUES (?, ?, ?)", (name, _digest(token), now()))
         return token
 
-    def revoke(self, name: str) -> None:
+    def revoke(self, name: str, *, keep_one: bool = False) -> None:
         with self._database.writing() as connection:
             if not connection.execute("DELETE FROM tokens WHERE name = ? RETURNING name", (name,)).fetchall():
                 raise NotFoundError(f"There is no token named {name!r}.")
+            if keep_one and not connection.execute("SELECT 1 FROM tokens LIMIT 1").fetchone():
+                raise ForbiddenError(
+                    f"{name!r} is the last token, and without one nothing could be changed.",
+                    remedy="To replace it, run opusgraph token revoke and opusgraph token add on the server.",
+                )
 
     def names(self) -> dict[str, str]:
         """When each token was made."""

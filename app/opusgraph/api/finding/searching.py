@@ -16,6 +16,7 @@ from opusgraph.api.finding.declaring import (
     text_in,
     values_in,
 )
+from opusgraph.api.parameters import refuse_unknown
 from opusgraph.api.schemas import FLAG, IRI, NUMBER, TEXT, listed, nullable, one_of, record, ref
 from opusgraph.api.service import Json, service_of
 from opusgraph.catalog import finding
@@ -51,13 +52,14 @@ _PAGES = {"previous": nullable(IRI), "next": nullable(IRI)}
         _TYPE,
         parameter("kind", "The kind of work.", listed(one_of(*KINDS.terms))),
         parameter("language", "An expression's language or a work's original one, by code or name.", listed(TEXT)),
-        parameter("creator", "An agent, by IRI or heading.", listed(TEXT)),
+        parameter("creator", "An agent, by IRI, heading or words of its name.", listed(TEXT)),
         parameter("limit", "The size of the page.", _LIMIT),
         parameter("offset", "How many matches to pass over.", _OFFSET),
     ),
 )
 def search(request: Request) -> Response:
     """Entities whose forms have every word, best first, with counts by type, kind, language and creator."""
+    _check_asked(request, *FACETS, "limit", "offset")
     service = service_of(request)
     base_url, limit, offset = (
         service.base_url,
@@ -106,6 +108,7 @@ def search(request: Request) -> Response:
 )
 def suggest(request: Request) -> Response:
     """Type-ahead, in the shape of id.loc.gov's suggest2."""
+    _check_asked(request, "searchtype", "type", "count", "offset")
     service, text, types = service_of(request), text_in(request, "q"), values_in(request, "type")
     limit, offset = number_in(request, "count", _COUNT), number_in(request, "offset", _OFFSET)
     by_keyword = choice_in(request, "searchtype", _SEARCH_TYPES) == "keyword"
@@ -167,6 +170,12 @@ def browse(request: Request) -> Response:
     items = [_line(hit, service.base_url) for hit in page.hits]
     reply = {"items": items, "point": page.point, "previous": previous, "next": following}
     return page_reply(request, reply, previous, following)
+
+
+def _check_asked(request: Request, *others: str) -> None:
+    """Words sent under another name than q would get an answer that has nothing to do with them."""
+    if "q" not in request.query_params:
+        refuse_unknown(request, ("q", *others, "format"), meant="q")
 
 
 def _neighbours(request: Request, path: str, offset: int, limit: int, total: int) -> tuple[str | None, str | None]:

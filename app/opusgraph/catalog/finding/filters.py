@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from opusgraph.catalog.finding.index import Entry
-from opusgraph.catalog.finding.lookup import look_up
+from opusgraph.catalog.finding.index import Entry, matching
+from opusgraph.catalog.finding.lookup import look_up, look_up_identifier
+from opusgraph.catalog.finding.words import words_of
+from opusgraph.catalog.keys import filing_key
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.errors import OpusgraphError
 from opusgraph.model import TYPES
-from opusgraph.model.ids import LOCAL_ID
+from opusgraph.model.ids import LOCAL_ID, is_iri
 from opusgraph.model.vocabularies import LANGUAGES, Vocabulary
 from opusgraph.model.work import KINDS
 
@@ -28,7 +30,7 @@ class Filters(NamedTuple):
     type: Sequence[str] = ()  # Agent stands for every type of agent
     kind: Sequence[str] = ()
     language: Sequence[str] = ()  # by code or name
-    creator: Sequence[str] = ()  # by id or heading
+    creator: Sequence[str] = ()  # by id, heading or words of a name
 
 
 class Count(NamedTuple):
@@ -82,4 +84,18 @@ def _agents(ledger: Ledger, creator: str) -> list[str]:
     for entity_id in (creator, f"agents/{creator}"):
         if LOCAL_ID.fullmatch(entity_id) and (stored := ledger.find(entity_id)):
             return [ledger.survivor(stored).id]
-    return [hit.id for hit in look_up(ledger, creator)]
+    if is_iri(creator):
+        return [found.id for found in look_up_identifier(ledger, creator)]
+    return [hit.id for hit in look_up(ledger, creator) if hit.id.startswith("agents")] or _named(ledger, creator)
+
+
+def _named(ledger: Ledger, name: str) -> list[str]:
+    """The agents that have all the words of a name, such as a surname alone."""
+    words = [(word,) for word in dict.fromkeys(words_of(filing_key(name)))]
+    of_agents = {f"type={each}" for each in types_named(["Agent"])}
+    found = matching(ledger.connection, [*words, of_agents], MAX_VALUES + 1) if words else []
+    if not 0 < len(found) <= MAX_VALUES:
+        cause = f"More than {MAX_VALUES} agents have" if found else "No agent has"
+        remedy = "Give the agent's heading or IRI, which a search with type=Agent finds."
+        raise OpusgraphError(f"{cause} the name {name[:100]!r}.", field="creator", remedy=remedy)
+    return [entry.id for entry in found]
