@@ -115,3 +115,36 @@ def test_each_subfield_of_a_heading_keeps_its_own_direction(client):
 )
 def test_a_faulty_address_gets_a_page_that_says_so(demo, path, status):
     assert read(demo, path, status).xpath("//h1")
+
+
+@pytest.mark.parametrize("link", ["kind", "preferredTitle", "creator", "x"])
+def test_a_new_entity_is_linked_only_in_a_way_that_fits(demo, link):
+    work = demo.get("works").json()["items"][0]["id"][-18:]
+    assert "cannot be linked" in read(demo, "builder", 400, of=work, link=link).text_content()
+
+
+def test_saving_the_edit_form_unchanged_changes_nothing(client):
+    client.put("profiles/current", json={"name": "lc-pcc"})
+    iliad = created(client, "works", {"preferredTitle": "Iliad"})["id"]
+    texts = [
+        created(client, "expressions", {"work": iliad, "language": "grc", "contentType": "text"} | more)
+        for more in ({}, {"dateOfExpression": "1920"})
+    ]
+    assert texts[0]["authorizedAccessPoint"] == texts[1]["authorizedAccessPoint"]
+    citations = [{"citation": text} for text in ("Iliad", "See https://example.org/a", "https://example.org/a")]
+    translation = {"work": iliad, "language": "eng", "contentType": "text", "translationOf": [t["id"] for t in texts]}
+    for collection, description in (
+        ("expressions", translation),
+        ("agents", {"type": "Agent", "preferredName": "Pearl Poet"}),
+        ("works", {"preferredTitle": "Odyssey", "precededBy": citations[0]}),
+        ("works", {"preferredTitle": "Aeneid", "precededBy": [*citations, iliad, "https://example.org/a"]}),
+    ):
+        iri = created(client, collection, description)["id"]
+        before = client.get(iri).json()
+        form = read(client, f"desk/{collection}/{iri[-12:]}/edit").get_element_by_id("builder")
+        assert submit(client, form, action="save", token=TOKEN).status_code == 303
+        assert client.get(iri).json() == before
+        client.cookies.clear()
+
+    form = read(client, "builder", of=iliad[-18:]).get_element_by_id("builder")
+    assert "Several expressions have" in submit(client, form, translationOf=texts[0]["authorizedAccessPoint"]).text

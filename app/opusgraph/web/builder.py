@@ -11,6 +11,8 @@ from opusgraph.api.service import service_of
 from opusgraph.catalog import Outcome
 from opusgraph.catalog.documents import description as stored_description
 from opusgraph.errors import DescriptionError, NotFoundError, OpusgraphError, StaleError
+from opusgraph.model import Expression, Work
+from opusgraph.model.reading import TARGETS
 from opusgraph.model.vocabularies import LANGUAGES
 from opusgraph.rules.profile import profile_names
 from opusgraph.rules.titles import titles
@@ -56,6 +58,7 @@ class _Builder:
             "builder.html",
             status,
             families=families(),
+            offered=self.sheet.offered(editing.type if editing else None),
             languages=sorted(set(LANGUAGES.names.values())),
             editing=editing,
             version=self.version,
@@ -136,9 +139,15 @@ def blank(
         builder.sheet = Worksheet.from_description(chosen.example, builder.rules)
     if of:
         stored = builder.service.catalog.ledger.live(of)
+        cls = Expression if link == "work" else Work
+        element = cls.elements.get(link)
+        if not (element and element.is_link and isinstance(stored.entity, TARGETS[element.value])):
+            raise OpusgraphError(
+                f"A new {cls.type.lower()} cannot be linked to {stored.label} in that way.", field="link"
+            )
         kind = {"kind": getattr(stored.entity, "kind", None) or "general"} if link == "partOf" else {}
         linked = {
-            "type": "Expression" if link == "work" else "Work",
+            "type": cls.type,
             **kind,
             link: {"id": of, "authorizedAccessPoint": stored.label},
         }

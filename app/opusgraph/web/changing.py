@@ -8,11 +8,10 @@ from starlette.datastructures import FormData
 
 from opusgraph.api.service import service_of
 from opusgraph.catalog import Outcome
-from opusgraph.catalog.keys import filing_key
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.errors import DependencyError, DescriptionError, OpusgraphError
-from opusgraph.model.ids import LOCAL_ID
 from opusgraph.web import session
+from opusgraph.web.choosing import entity_meant
 from opusgraph.web.entity import Collection
 from opusgraph.web.forms import Posted, number
 from opusgraph.web.pages import go_to, page
@@ -91,15 +90,7 @@ def _confirmed(request: Request, form: FormData) -> FormData | None:
 
 
 def _survivor(ledger: Ledger, typed: str, loser: str) -> str:
-    """By its IRI, or by its heading."""
-    if local := LOCAL_ID.search(typed):
-        return local[0]
-    rows = ledger.headings(filing_key(typed), ("authorized", "alias"), 100)
-    held = [row for row in rows if row.key and row.id != loser and row.id.startswith(loser.partition("/")[0])]
-    exact = [row for row in held if row.label == typed] or held
-    if len(exact) != 1:
-        cause = "Several have" if exact else "No other has"
-        raise DescriptionError(
-            f"{cause} that heading.", field="into", remedy="Choose from the suggestions, or give the IRI."
-        )
-    return exact[0].id
+    if survivor := entity_meant(ledger, typed, loser.partition("/")[0], "into", loosely=True, other_than=loser):
+        return survivor
+    remedy = "Choose from the suggestions, or give the IRI."
+    raise DescriptionError("No other has that heading.", field="into", remedy=remedy)

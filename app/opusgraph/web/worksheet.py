@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, Self
 import orjson
 from starlette.datastructures import FormData
 
-from opusgraph.catalog.keys import filing_key
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.errors import DescriptionError
 from opusgraph.model import TYPES, Agent, Element, Entity, Value, Work, from_json
 from opusgraph.model.ids import is_iri
-from opusgraph.model.reading import TARGETS, clean_text
+from opusgraph.model.reading import TARGETS
 from opusgraph.resources import DATA, read_toml
 from opusgraph.rules.builder import Builder
+from opusgraph.web.choosing import entity_meant
 from opusgraph.web.forms import text
 from opusgraph.web.wording import as_list, shown
 
@@ -48,7 +48,7 @@ def families() -> dict[str, Family]:
 
 @dataclass
 class Worksheet:
-    """`known` holds what the text of a link stands for, where the catalogue may not be able to say."""
+    """`known` holds what the text of a link stands for, by collection and text, where the catalogue may not say."""
 
     family_name: str = "general"
     kind: str = ""
@@ -85,7 +85,7 @@ class Worksheet:
         entity_type = description.get("type") or from_json(description).type
         kind = description.get("kind", "general") if entity_type == "Work" else ""
         fitting = (n for n, f in families().items() if f.type == entity_type and (not f.kinds or kind in f.kinds))
-        sheet = cls(next(fitting, "person" if entity_type == "Agent" else "general"), kind)
+        sheet = cls(next(fitting, "general"), kind)
         sheet.take(description, builder)
         return sheet
 
@@ -123,6 +123,15 @@ class Worksheet:
         )
         return sorted(others, key=lambda element: element.label)
 
+    def offered(self, saved_type: str | None) -> list[str]:
+        """The families to choose among. What is saved stays in its collection, and a known type stays known."""
+        return [
+            name
+            for name, family in families().items()
+            if (not saved_type or TYPES[family.type].collection == TYPES[saved_type].collection)
+            and (family.type != "Agent" or "Agent" in (saved_type, self.family.type))
+        ]
+
     def is_addable(self, key: str) -> bool:
         return key in ADDABLE or key in self.values.get("additions", ())
 
@@ -132,33 +141,36 @@ class Worksheet:
     def _as_text(self, element: Element, value: Any, builder: Builder) -> str:
         if element.value is Value.FORM:
             return orjson.dumps(value).decode()
-        if not (element.is_link and isinstance(value, dict)) or "citation" in value:
+        if not (element.is_link and isinstance(value, dict)):
             return value if element.value is Value.KEY else shown(value, element if _is_named(element, value) else None)
-        if "id" in value:
-            label = str(value.get("authorizedAccessPoint", value["id"]))
-            self.known[label] = {"id": value["id"]}
+        target = TARGETS[element.value]
+        if "citation" in value:
+            label, mark = value["citation"], "citation"
+        elif "id" in value:
+            label, mark, value = shown(value, None), value["id"], {"id": value["id"]}
         else:
-            label = builder.current(builder.recorded(from_json(value, expected=TARGETS[element.value]))).label
-            self.known[label] = value
-        return label
+            label, mark = builder.current(builder.recorded(from_json(value, expected=target))).label, "new"
+        # Two targets may have one label, and each needs a text of its own.
+        while self.known.setdefault(f"{target.collection} {label}", value) != value:
+            label = f"{label} [{mark}]"
+        return str(label)
 
     def _as_value(self, element: Element, typed: str, ledger: Ledger) -> Any:
         if element.value is Value.FORM:
             return _json(typed, element.key)
-        if not element.is_link or is_iri(typed):
+        if not element.is_link:
             return typed
-        known, target = self.known.get(typed), TARGETS[element.value]
-        if isinstance(known, dict) and "id" in known:
-            return known
-        rows = ledger.headings(filing_key(typed), ("authorized", "alias"), 100)
-        held = [
-            row.id
-            for row in rows
-            if row.label == clean_text(typed) and row.key and row.id.startswith(target.collection)
-        ]
-        if held or known:
-            return held[0] if held else known
-        return typed if target is Agent or element.citable else {"preferredTitle": typed}
+        target = TARGETS[element.value]
+        known = self.known.get(f"{target.collection} {typed}")
+        if isinstance(known, dict) and ("id" in known or "citation" in known):
+            if "id" in known or element.citable:
+                return known
+            known = None
+        if is_iri(typed):
+            return typed
+        if meant := entity_meant(ledger, typed, target.collection, element.key) or known:
+            return meant
+        return typed if target is Agent else {"citation" if element.citable else "preferredTitle": typed}
 
 
 @cache
