@@ -142,3 +142,13 @@ def test_a_variant_name_leads_to_the_work_under_the_authorized_one(link, create)
     iri = create(preferredTitle="Messiah", creator={"type": "Person", **names})
     ran = link(as_marc(record("700 12 $a Haendel, Georg Friedrich. $t Messiah.")))
     assert fields(ran) == [f"700  12$aHandel, George Frideric.$tMessiah.$1{iri}"]
+
+
+def test_headings_that_are_not_found_are_named(link, iri):
+    assert "not found\n    730 0# $a Edda." in link(as_marc(UNTOUCHED)).err
+
+
+def test_a_file_without_a_bibliographic_record_is_refused(link, command, iri):
+    ran = link(command("export", "--format", "marc").raw)
+    assert (ran.status, ran.raw, "no bibliographic record" in ran.err) == (2, b"", True)
+    assert link(as_marc(record("245 00 $a Edda."))).status == 0

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 from opusgraph.catalog import Catalog
+from opusgraph.catalog.copying import back_up
 from opusgraph.settings import Settings
 from tests.catalog.descriptions import save
 from tests.faults.checks import assert_converges, assert_whole, started, write_works
@@ -59,9 +60,11 @@ def test_an_import_says_that_the_disk_is_full_and_saves_no_part_of_a_transaction
 
 
 def test_a_backup_without_room_names_its_own_disk_and_spares_the_last_one(local, tmp_path):
-    (backup := tmp_path / "catalogue.backup").write_text("the last one")
+    with Catalog.open(local) as catalog:
+        back_up(catalog.database, backup := tmp_path / "catalogue.backup")
+    last = backup.read_bytes()
     with started(local, "backup", backup) as process, files_limited(process, 40_000):
         _, message = process.communicate()
     assert (process.returncode, f"{backup} cannot be written" in message) == (2, True)
-    assert backup.read_text() == "the last one"
+    assert backup.read_bytes() == last
     assert {path.name for path in tmp_path.iterdir()} == {"catalogue", backup.name}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 import orjson
 
@@ -13,6 +13,7 @@ from opusgraph.catalog.ledger import PAGE, Ledger, Stored
 from opusgraph.catalog.placing import Placer
 from opusgraph.catalog.profiles import editor_for
 from opusgraph.catalog.publishing import ntriples
+from opusgraph.errors import LimitError
 from opusgraph.formats.rdf_writing import write_rdf
 from opusgraph.model import Element, Entity, to_json
 from opusgraph.model.ids import is_local
@@ -24,8 +25,16 @@ if TYPE_CHECKING:
 FORMATS = ("turtle", "ntriples", "jsonld", "rdfxml", "marc", "marcxml", "csv")
 
 
-def export(catalog: Catalog, name: str, output: IO[bytes], agency: str = "") -> None:
+class LeftOut(NamedTuple):
+    iri: str
+    heading: str
+    reason: str
+
+
+def export(catalog: Catalog, name: str, output: IO[bytes], agency: str = "") -> list[LeftOut]:
+    """Gives the entities that the format cannot hold. All the others are written."""
     base_url = catalog.base_url
+    left_out: list[LeftOut] = []
     with catalog.snapshot() as ledger:
         if name == "jsonld":
             output.writelines(_jsonld(ledger, base_url))
@@ -36,10 +45,28 @@ def export(catalog: Catalog, name: str, output: IO[bytes], agency: str = "") -> 
         elif name in ("marc", "marcxml"):
             from opusgraph.formats.marc import writing
 
-            records = (marc_record(placer, stored, base_url, agency) for placer, stored in with_placers(ledger))
-            output.writelines((writing.iso2709 if name == "marc" else writing.marcxml)(records))
+            records = ((each, marc_record(placer, each, base_url, agency)) for placer, each in with_placers(ledger))
+            if name == "marcxml":
+                output.writelines(writing.marcxml(record for _, record in records))
+            else:
+                left_out = _write_iso2709(records, output, base_url)
         else:
             write_rdf(ntriples(ledger, base_url), name, output)
+    return left_out
+
+
+def _write_iso2709(
+    records: Iterator[tuple[Stored, "pymarc.Record"]], output: IO[bytes], base_url: str
+) -> list[LeftOut]:
+    from opusgraph.formats.marc.writing import iso2709
+
+    left_out = []
+    for stored, record in records:
+        try:
+            output.writelines(iso2709([record]))
+        except LimitError as error:
+            left_out.append(LeftOut(base_url + stored.id, stored.label, error.message))
+    return left_out
 
 
 def with_placers(ledger: Ledger) -> Iterator[tuple[Placer, Stored]]:

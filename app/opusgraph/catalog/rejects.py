@@ -1,6 +1,7 @@
 """The file that rejected records go to: a line of JSON each, with its position, the reason and the record."""
 
 import base64
+import re
 import secrets
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,6 +12,8 @@ import orjson
 from opusgraph.formats.record import Record
 from opusgraph.model import to_json
 
+_LINE_START = re.compile(rb'\{"file":".*?","position":".*?","reason":')
+
 
 def reject_line(source: str, record: Record) -> bytes:
     line: dict[str, object] = {"file": source, "position": record.position, "reason": record.error}
@@ -19,6 +22,11 @@ def reject_line(source: str, record: Record) -> bytes:
     except UnicodeDecodeError:
         line["recordBase64"] = base64.b64encode(record.raw).decode()
     return orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE)
+
+
+def holds_rejects(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _LINE_START.match(file.read(8192)) is not None
 
 
 class Rejects:

@@ -14,5 +14,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     settings = shared.settings_from(options)
     with Catalog.open(settings, create=False) as catalog:
-        export(catalog, options.format, sys.stdout.buffer, settings.agency)
-    return 0
+        left_out = export(catalog, options.format, sys.stdout.buffer, settings.agency)
+    for iri, heading, reason in left_out:
+        shared.tell(f"opusgraph: left out: {heading} <{iri}>\n    {reason}")
+    if left_out:
+        shared.tell(
+            f"{shared.counted(len(left_out), 'records')} left out. Use --format marcxml, which has no such limit."
+        )
+    return 1 if left_out else 0

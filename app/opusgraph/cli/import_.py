@@ -13,9 +13,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from opusgraph.catalog import Catalog
 from opusgraph.catalog.copying import trial_copy
 from opusgraph.catalog.importing import FATES, Importer, Report, collect_garbage_rarely
-from opusgraph.catalog.rejects import Rejects
+from opusgraph.catalog.rejects import Rejects, holds_rejects
 from opusgraph.cli import options as shared
-from opusgraph.errors import UnavailableError, UnreadableError
+from opusgraph.cli.outputs import check_replaceable, is_input
+from opusgraph.errors import SettingError, UnavailableError, UnreadableError
 from opusgraph.formats.ahead import read_ahead, share_read
 from opusgraph.formats.record import Record
 from opusgraph.graph import open_store
@@ -44,6 +45,10 @@ def run(options: argparse.Namespace) -> int:
         # A misspelt name must not leave the files before it imported.
         with shared.opened(name):
             pass
+    if options.rejects:
+        if is_input(options.rejects, *options.files):
+            raise SettingError(f"{options.rejects} is being imported.", remedy="Name another file for --rejects.")
+        check_replaceable(options.rejects, "an earlier file of rejects", holds_rejects)
     with ExitStack() as stack:
         catalog = stack.enter_context(trial_copy(settings) if options.dry_run else Catalog.open(settings))
         default = None if options.dry_run else Rejects.new_path(settings.data)

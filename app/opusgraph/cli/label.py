@@ -1,4 +1,5 @@
 import argparse
+import io
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,6 +8,7 @@ import orjson
 
 from opusgraph import formats
 from opusgraph.cli import options as shared
+from opusgraph.cli.outputs import check_replaceable, is_input
 from opusgraph.errors import SettingError
 from opusgraph.formats.labelling import labelled
 from opusgraph.rules.builder import builder_for
@@ -30,8 +32,8 @@ def run(options: argparse.Namespace) -> int:
     builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
     outcomes: dict[str, Result | str] = {}
     status = skipped = 0
-    if options.output and options.file == "-":
-        raise SettingError("A sheet can be written back only from a file.", remedy="Name the file in place of -.")
+    if options.output:
+        _check_output(options.output, options.file)
     with shared.opened(options.file) as stream:
         for record, result in labelled(formats.read(stream, options.file, encoding=options.encoding), builder):
             if record.error:
@@ -57,6 +59,27 @@ def run(options: argparse.Namespace) -> int:
             write_back(Path(options.file), options.output, outcomes, options.encoding)
         shared.tell(f"The headings are in {options.output}")
     return status
+
+
+def _check_output(output: Path, source: str) -> None:
+    if source == "-":
+        raise SettingError("A sheet can be written back only from a file.", remedy="Name the file in place of -.")
+    if is_input(output, source):
+        return
+    if output.suffix.lower() not in (".xlsx", ".csv", ".tsv"):
+        raise SettingError(f"{output} must end in .xlsx, .csv or .tsv.")
+    check_replaceable(output, "a sheet with headings added", _has_headings)
+
+
+def _has_headings(path: Path) -> bool:
+    from opusgraph.formats.sheets.grids import grids
+    from opusgraph.formats.sheets.writing import ADDED
+    from opusgraph.formats.streams import opened
+
+    with path.open("rb") as file:
+        head, content = opened(file)
+        sheets = grids(head, io.BytesIO(content.read()), None)
+        return any(set(ADDED) <= set(row.cells) for grid in sheets for row in grid.rows)
 
 
 def _explanation(result: Result) -> Iterator[str]:

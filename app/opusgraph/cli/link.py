@@ -5,7 +5,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -14,11 +14,16 @@ import orjson
 from opusgraph.catalog import Catalog
 from opusgraph.catalog.authorities import Authorities
 from opusgraph.cli import options as shared
+from opusgraph.cli.outputs import check_replaceable, is_input
 from opusgraph.errors import UnreadableError
 from opusgraph.formats import streams
 from opusgraph.formats.marc import recognise
 from opusgraph.formats.marc.linking import Fate, Linker, Note
+from opusgraph.formats.marc.reading import SERIALIZATIONS, parsed
+from opusgraph.formats.marc.serialization import NotARecordError, read_chunks
 
+NAMED = 10  # of the headings that are not found
+_NOT_BIBLIOGRAPHIC = "quvwxyz"  # types of record, in Leader/06
 _SUMMED: Sequence[Fate] = ("changed", "unchanged", "not found", "ambiguous", "left")
 
 
@@ -33,6 +38,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     fates: Counter[Fate] = Counter()
+    missing: dict[str, Note] = {}
+    if options.output and not is_input(options.output, options.file):
+        check_replaceable(options.output, "a MARC file", _is_marc)
     with (
         Catalog.open(shared.settings_from(options), create=False) as catalog,
         catalog.snapshot() as ledger,
@@ -46,15 +54,44 @@ def run(options: argparse.Namespace) -> int:
         for note in linker.link(records, serialization, out, options.encoding):
             fates[note.fate] += 1
             _report(note, options.json)
+            if note.fate == "not found" and len(missing) < NAMED:
+                missing.setdefault(note.before, note)
+        if not fates and not _has_bibliographic_record(out, serialization, options.encoding):
+            remedy = "Authority records are read by opusgraph import."
+            raise UnreadableError("There is no bibliographic record in it.", remedy=remedy)
     if not options.json:
+        for note in missing.values():
+            shared.tell(f"{_place(note)}: not found\n    {note.before}")
+        if more := fates["not found"] - len(missing):
+            shared.tell(f"... and {more:,} more not found: see --json")
         headings = ", ".join(f"{fates[fate]:,} {fate}" for fate in _SUMMED)
         counts = f"{shared.counted(linker.records, 'records')}: {linker.changed_records:,} changed"
         shared.tell(f"{options.file}: {counts}, {fates['damaged']:,} damaged. Headings: {headings}")
     return 1 if fates["damaged"] else 0
 
 
+def _is_marc(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(recognise(streams.opened(file)[0]))
+
+
+def _has_bibliographic_record(copy: BinaryIO, serialization: str, encoding: str | None) -> bool:
+    copy.seek(0)
+    head, _, chunks = read_chunks(copy)
+    form = SERIALIZATIONS[serialization](head, encoding)
+    for raw in (raw for raw, is_record in form.pieces(chunks) if is_record):
+        with suppress(NotARecordError):
+            if parsed(form, raw, []).leader[6] not in _NOT_BIBLIOGRAPHIC:
+                return True
+    return False
+
+
+def _place(note: Note) -> str:
+    return f"{note.position} ({note.control_number})" if note.control_number else note.position
+
+
 def _report(note: Note, as_json: bool) -> None:
-    place = f"{note.position} ({note.control_number})" if note.control_number else note.position
+    place = _place(note)
     if as_json:
         keys = ("position", "controlNumber", "fate", "before", "after", "reason")
         shared.tell(orjson.dumps(dict(zip(keys, note, strict=True))).decode())
@@ -67,18 +104,24 @@ def _report(note: Note, as_json: bool) -> None:
 @contextmanager
 def _whole_or_not_at_all(path: Path | None) -> Iterator[BinaryIO]:
     """The output may be the input file itself."""
-    if path and (path.is_file() or not path.exists()):
-        if not (path := path.resolve()).parent.is_dir():
-            raise FileNotFoundError(2, "No such directory", str(path.parent))
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".opusgraph-") as folder:
-            draft = Path(folder, path.name)
-            with gzip.GzipFile(draft, "wb", mtime=0) if path.suffix == ".gz" else draft.open("wb") as out:
-                yield cast(BinaryIO, out)
-            if path.exists():
-                shutil.copymode(path, draft)
-            draft.replace(path)
-        return
-    with tempfile.TemporaryFile() as spool, path.open("wb") if path else nullcontext(sys.stdout.buffer) as target:
+    is_file = path and (path.is_file() or not path.exists())
+    if path and is_file and not (path := path.resolve()).parent.is_dir():
+        raise FileNotFoundError(2, "No such directory", str(path.parent))
+    with tempfile.TemporaryFile(dir=path.parent if path and is_file else None) as spool:
         yield cast(BinaryIO, spool)
         spool.seek(0)
-        shutil.copyfileobj(spool, target)
+        if path and is_file:
+            _replace(path, cast(BinaryIO, spool))
+        else:
+            with path.open("wb") if path else nullcontext(sys.stdout.buffer) as target:
+                shutil.copyfileobj(spool, target)
+
+
+def _replace(path: Path, content: BinaryIO) -> None:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".opusgraph-") as folder:
+        draft = Path(folder, path.name)
+        with gzip.GzipFile(draft, "wb", mtime=0) if path.suffix == ".gz" else draft.open("wb") as out:
+            shutil.copyfileobj(content, out)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)

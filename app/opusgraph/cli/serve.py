@@ -83,6 +83,8 @@ class _Supervisor(Multiprocess):
 
 
 def _prepared(settings: Settings, is_demo: bool) -> Settings:
+    if settings.workers < 1:
+        raise SettingError(f"{settings.workers} workers could answer nothing.", remedy="Give --workers 1 or more.")
     settings = replace(settings, port=_free_port(settings))
     settings = replace(settings, base_url=settings.base_url or _own_address(settings))
     with Catalog.open(settings) as catalog:
@@ -101,7 +103,7 @@ def _serve(settings: Settings) -> None:
         factory=True,
         host=settings.host,
         port=settings.port,
-        workers=settings.workers or 1,
+        workers=settings.workers,
         ws="none",
         log_config=log_config(settings),
         access_log=False,
@@ -127,7 +129,7 @@ def _free_port(settings: Settings) -> int:
         with socket.create_server((settings.host, settings.port), family=family) as probe:
             port: int = probe.getsockname()[1]
     except (OSError, OverflowError) as error:
-        cause = str(getattr(error, "strerror", error)).partition(" (")[0]
+        cause = str(getattr(error, "strerror", error)).partition(" (")[0].removeprefix("bind(): ").rstrip(".")
         raise SettingError(
             f"Cannot listen on {settings.host} port {settings.port}: {cause}.", remedy="Choose another with --port."
         ) from None
