@@ -100,3 +100,35 @@ def test_an_entity_is_immutable():
     with pytest.raises(AttributeError):
         work.preferred_title = "Odyssey"
     assert (work.replace(preferred_title="Odyssey").preferred_title, work.preferred_title) == ("Odyssey", "Iliad")
+
+
+@pytest.mark.parametrize(
+    ("description", "key"),
+    [
+        ({"title": "Emma"}, "preferredTitle"),
+        ({"type": "Work", "name": "Emma"}, "preferredTitle"),
+        ({"name": "Homer"}, "preferredName"),
+        ({"preferredTitle": "Iliad", "creator": {"name": "Homer"}}, "preferredName"),
+    ],
+)
+def test_a_plain_word_for_a_key_leads_to_the_right_one(description, key):
+    assert refusal(description).remedy == f"Did you mean {key!r}?"
+
+
+def test_a_person_may_have_a_title():
+    assert from_json({"preferredName": "Elizabeth", "title": "Queen of England"}).type == "Person"
+
+
+def test_invisible_text_is_empty():
+    work = from_json({"preferredTitle": "\u200b \ufeff", "variantTitle": ["\u2060", "a\u200db"]})
+    assert (work.preferred_title, work.variant_title) == (None, ("a\u200db",))
+
+
+def test_the_end_of_an_iri_is_not_taken_for_a_name():
+    assert "agents/36d2n2djsxzj" in refusal({"creator": "36d2n2djsxzj"}).remedy
+    assert from_json({"creator": ["hammersteyns", {"preferredName": "36d2n2djsxzj"}]}).creator[1].preferred_name
+
+
+def test_variant_forms_are_limited():
+    forms = [{"preferredTitle": f"Title {n}"} for n in range(101)]
+    assert "at most 100" in refusal({"preferredTitle": "Emma", "variantForm": forms}).message

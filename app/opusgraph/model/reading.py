@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -21,10 +22,18 @@ TARGETS: dict[Value, type[Entity]] = {Value.AGENT: Agent, Value.WORK: Work, Valu
 MAX_TEXT = 2_000
 MAX_NOTE = 50_000
 MAX_VALUES = 20_000
+MAX_FORMS = 100  # each is built as a heading of its own
 MAX_NESTING = 16
 
 _TYPE_NAMES = Vocabulary({name: cls.rdf_class for name, cls in TYPES.items()})
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = re.compile(
+    r"[\s\xad\u034f\u061c\u115f\u1160\u180b-\u180f\u200b-\u200f\u202a-\u202e\u2060-\u206f\u2800\u3164\ufe00-\ufe0f"
+    r"\ufeff\uffa0\U000e0000-\U000e0fff]*"
+)
+# Ids made before 2041 begin with a digit, as hardly any name of twelve small letters and digits does.
+_BARE_ID = re.compile(r"(?=\d+[a-z])[0-9a-hjkmnp-tv-z]{12}", re.ASCII)
+_PLAIN_KEYS = ("title", "name", "label")
 _FLAGS = {
     "true": True,
     "yes": True,
@@ -91,8 +100,9 @@ class _Reader:
         if not isinstance(given, list):
             value = self.value(element, given, cls, at, depth)
             return ((value,) if value else ()) if element.many else value
-        if len(given) > (MAX_VALUES if element.many else 1):
-            limit = f"at most {MAX_VALUES:,} values" if element.many else "one value, not a list"
+        most = MAX_FORMS if element.value is Value.FORM else MAX_VALUES
+        if len(given) > (most if element.many else 1):
+            limit = f"at most {most:,} values" if element.many else "one value, not a list"
             raise DescriptionError(f"{element.key} takes {limit}.", field=at)
         read = [self.value(element, item, cls, f"{at}[{n}]", depth) for n, item in enumerate(given)]
         values = tuple(filter(None, read))
@@ -127,6 +137,10 @@ class _Reader:
             return None
         if "://" in text or text.startswith(("urn:", "info:")) or ids.LOCAL_ID.fullmatch(text.lstrip("/")):
             return cls(id=self.id(text, cls, at))
+        if len(text) == 12 and _BARE_ID.fullmatch(text):
+            key = "preferredName" if cls is Agent else "citation" if element.citable else "preferredTitle"
+            remedy = f'Write "{cls.collection}/{text}" or the whole IRI. If it is no id, write {{"{key}": "{text}"}}.'
+            raise DescriptionError(f"{text!r} looks like the end of an IRI.", field=at, remedy=remedy)
         if cls is Agent:
             return Agent(preferred_name=text)
         if element.citable:
@@ -152,7 +166,13 @@ def _type_of(data: dict[str, Any], expected: type[Entity], prefix: str) -> type[
     if not given:
         # The most general type that knows every key; failing that, the one that knows most.
         fitting = [cls for cls in (Work, Expression, Agent, Person, CorporateBody, Family) if issubclass(cls, expected)]
-        return max(fitting, key=lambda cls: sum(key in cls.elements for key in data))
+        keys: Iterable[str] = data
+        if "name" in data:
+            keys = [*data, "preferredName"]
+        elif "title" in data and "preferredName" not in data:
+            # Without a name, this is a slip for a work's title and not the title of a person.
+            keys = data.keys() - {"title"}
+        return max(fitting, key=lambda cls: sum(key in cls.elements for key in keys))
     name = _TYPE_NAMES.find(given) if isinstance(given, str) else None
     if name is None:
         remedy = _TYPE_NAMES.advice(str(given))
@@ -169,6 +189,8 @@ def _check_ignorable(key: str, cls: type[Entity], prefix: str) -> None:
         return
     owners = " or ".join(name for name, other in TYPES.items() if key in other.elements)
     guess = nearest(key, cls.elements)
+    if key.casefold() in _PLAIN_KEYS and cls is not Expression:
+        owners, guess = "", "preferredTitle" if cls is Work else "preferredName"
     advice = [f"It belongs to {owners}." * bool(owners), f"Did you mean {guess!r}?" * bool(guess)]
     remedy = " ".join(filter(None, advice)) or "The keys are listed at /context.jsonld."
     shown = key[:100].encode(errors="replace").decode()
@@ -202,6 +224,8 @@ def _text(given: Any, at: str, is_note: bool = False) -> str:
             field=at,
             remedy="Remove it, or check the file's encoding.",
         )
+    if not given.isascii() and _INVISIBLE.fullmatch(given):
+        return ""
     return "\n".join(map(clean_text, given.strip().splitlines())) if is_note else clean_text(given)
 
 
