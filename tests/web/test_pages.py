@@ -1,4 +1,5 @@
 import json
+import time
 
 import lxml.html
 import pytest
@@ -148,3 +149,16 @@ def test_saving_the_edit_form_unchanged_changes_nothing(client):
 
     form = read(client, "builder", of=iliad[-18:]).get_element_by_id("builder")
     assert "Several expressions have" in submit(client, form, translationOf=texts[0]["authorizedAccessPoint"]).text
+
+
+def test_a_right_to_left_heading_runs_from_the_right(client):
+    work = created(client, "works", {"preferredTitle": "كتاب الحيوان", "creator": "الجاحظ"})
+    assert read(client, work["id"]).xpath("//h1/span/@dir") == ["rtl"]
+
+
+def test_an_imports_report_lists_its_rejects_and_warnings(client):
+    job = client.post("imports", content=b"Title,Language,Colour\nEmma,,red\nIliad,Nolanguage,\n").json()["id"]
+    while client.get(job).json()["state"] == "running":
+        time.sleep(0.05)
+    page = read(client, f"desk/imports/{job.rpartition('/')[2]}")
+    assert page.xpath("//h2/text()") == ["Rejected records", "Warnings"]

@@ -1,7 +1,11 @@
 """How the templates put the model's terms into words."""
 
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
+
+from markupsafe import Markup
 
 from opusgraph.model import TYPES, Element
 from opusgraph.model.vocabularies import LANGUAGES
@@ -16,10 +20,23 @@ _ACTIONS = {
     "delete": "Deleted",
     "merge": "Merged",
 }
+_QUOTED = re.compile(r"""((?<!\w)(?:'[^']*'|"[^"]*"))""")
 
 
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def direction(text: str) -> str:
+    """That of the first letter."""
+    first = next((kind for kind in map(unicodedata.bidirectional, text) if kind in ("L", "R", "AL")), "L")
+    return "ltr" if first == "L" else "rtl"
+
+
+def isolated(message: str) -> Markup:
+    """A right-to-left quotation would otherwise change places with the numbers and brackets after it."""
+    pieces = enumerate(_QUOTED.split(message))
+    return Markup().join(Markup("<bdi>{}</bdi>").format(piece) if n % 2 else piece for n, piece in pieces)
 
 
 def shown(value: Any, element: Element | None) -> str:
@@ -45,7 +62,9 @@ def as_list(value: Any) -> list[Any]:
 FILTERS: dict[str, Callable[..., Any]] = {
     "action": _ACTIONS.__getitem__,
     "as_list": as_list,
+    "direction": direction,
     "element": lambda key: _LABELS.get(key, key),
+    "isolated": isolated,
     "number": "{:,}".format,
     "sentence": sentence_case,
     "shown": shown,
