@@ -7,6 +7,8 @@ from urllib.parse import quote, unquote
 
 import pytest
 
+from opusgraph.catalog import Catalog
+from tests.catalog.descriptions import save
 from tests.servers import created, serving
 
 HAMLET = "Shakespeare, William, 1564-1616. Hamlet"
@@ -108,6 +110,26 @@ def test_every_address_is_under_the_base_urls_path(settings):
         assert client.get("reconcile").json()["view"]["url"] == "http://127.0.0.1/authorities/{{id}}"
 
 
+def test_addresses_in_headers_are_ascii_whatever_the_base_url(settings):
+    settings = replace(settings, base_url="http://127.0.0.1/каталог/")
+    with Catalog.open(settings) as catalog:
+        for title in ("Saga one", "Saga two"):
+            save(catalog, type="Work", preferredTitle=title)
+    with serving(settings) as client:
+        iris = [item["id"] for item in client.get("browse").json()["items"]]
+        assert client.get("label/Saga one").headers["Location"] == quote(iris[0], safe=":/")
+        for path in ("search?q=saga&limit=1", "suggest?q=saga&count=1", "browse?limit=1"):
+            assert iris[1] in client.get(client.get(path).links["next"]["url"]).text
+        for path in ("changes", "dumps/latest.nt.gz", "robots.txt", "sitemap-1.xml", ".well-known/void"):
+            assert client.get(path).status_code == 200
+
+
+def test_links_too_long_for_a_proxy_are_in_the_body_alone(demo):
+    reply = demo.get("search", params={"q": "Bible" + "、" * 400, "limit": 1})
+    assert "link" not in reply.headers
+    assert demo.get(reply.json()["next"]).json()["items"]
+
+
 @pytest.mark.parametrize(
     ("path", "field"),
     [
@@ -148,9 +170,10 @@ def test_the_recipes_print_what_the_page_shows(demo, page):
 
 
 def test_words_under_another_name_than_q_are_refused(demo):
-    for path in ("search?query=hamlet", "suggest?term=haml"):
+    for path in ("search?query=hamlet", "suggest?term=haml", "browse?query=Hamlet"):
         assert (demo.get(path).status_code, demo.get(path).json()["remedy"]) == (400, "Did you mean 'q'?")
     assert demo.get("search?q=hamlet&_=1").status_code == 200
+    assert demo.get(demo.get("browse?q=hamlet&_=1").json()["next"]).status_code == 200
 
 
 def test_a_creator_is_found_by_words_of_the_name_or_else_refused(demo):

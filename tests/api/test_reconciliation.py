@@ -93,6 +93,8 @@ def candidates(client, text, type=None, **properties):
         ("Poems", {"creator": {"id": "Q82083", "name": "John Keats"}}, f"{KEATS}. Poems"),
         ("Вйона и мир", {}, "Война и мир"),
         ("", {"identifier": "n00000001"}, f"{SHAKESPEARE}. Hamlet"),
+        ("Prince of Denmark", {"language": "Dutch; German"}, f"{SHAKESPEARE}. Hamlet. German"),
+        ("Hamlet", {"type": "Expression", "identifier": "n00000001"}, f"{SHAKESPEARE}. Hamlet. German"),
         ("John Keats", {"type": "Agent", "date": "1795"}, KEATS),
     ],
 )
@@ -140,6 +142,11 @@ def test_a_reconciled_cell_serves_as_the_creator(demo):
 def test_a_type_narrows_the_candidates(demo):
     assert {each["type"][0]["id"] for each in candidates(demo, "Hamlet", "Expression")} == {"Expression"}
     assert candidates(demo, "Xyzzy") == []
+
+
+def test_a_type_narrows_what_is_suggested_for_an_identifier(demo):
+    replies = [demo.get(f"reconcile/suggest/entity?prefix=n00000001&type={name}") for name in ("Work", "Agent")]
+    assert [len(reply.json()["result"]) for reply in replies] == [1, 0]
 
 
 def test_every_reply_conforms_to_the_published_schemas(demo, conforming):

@@ -204,6 +204,18 @@ def test_suggestions_page_without_gaps(catalog):
     assert [(page.total, page.is_complete) for page in pages] == [(31, False), (61, False), (70, True)]
 
 
+@pytest.mark.parametrize("limit", [30, 100])
+def test_suggestions_by_keyword_page_past_their_first_reading(catalog, limit):
+    # The later ones rank higher.
+    fill(catalog, *(work(f"Saga {n} b" if n < 220 else f"Saga {n}") for n in range(240)))
+    seen, total = [], 1
+    while len(seen) < total:
+        page = suggest(catalog.ledger, "sag", by_keyword=True, limit=limit, offset=len(seen))
+        seen, total = seen + page.hits, page.total
+    assert len({hit.id for hit in seen}) == len(seen) == 240
+    assert seen == suggest(catalog.ledger, "sag", by_keyword=True, limit=1000).hits
+
+
 def test_a_last_word_with_many_completions_still_finds_its_heading(catalog, monkeypatch):
     monkeypatch.setattr(searching, "MAX_COMPLETIONS", 2)
     fill(catalog, *map(work, ["Saga", "Sand", "Sea", "Northern sun", "Northern moon"]))

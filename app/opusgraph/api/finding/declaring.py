@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import orjson
 from fastapi import Request, Response
 
-from opusgraph.api.conditions import conditional
+from opusgraph.api.conditions import as_uri, conditional
 from opusgraph.api.schemas import IRI, NUMBER, TEXT, Schema, one_of, record
 from opusgraph.api.service import Json, service_of
 from opusgraph.catalog.documents import brief
@@ -15,6 +15,8 @@ from opusgraph.catalog.finding import Hit
 from opusgraph.catalog.finding.words import MAX_TEXT
 from opusgraph.errors import OpusgraphError
 from opusgraph.model import TYPES
+
+MAX_LINK_HEADER = 3000  # bytes; a proxy refuses a reply whose headers pass a few kilobytes
 
 HIT = record(
     id=IRI,
@@ -68,8 +70,9 @@ def address(request: Request, path: str, **changes: object) -> str:
 
 
 def page_reply(request: Request, content: Json, previous: str | None = None, following: str | None = None) -> Response:
-    links = [f'<{url}>; rel="{rel}"' for rel, url in (("prev", previous), ("next", following)) if url]
-    return conditional(request, orjson.dumps(content), "application/json", {"Link": ", ".join(links)} if links else {})
+    links = ", ".join(f'<{as_uri(url)}>; rel="{rel}"' for rel, url in (("prev", previous), ("next", following)) if url)
+    headers = {"Link": links} if 0 < len(links) <= MAX_LINK_HEADER else {}
+    return conditional(request, orjson.dumps(content), "application/json", headers)
 
 
 def between(minimum: int, maximum: int, default: int) -> Schema:

@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.convertors import PathConvertor, register_url_convertor
 
 from opusgraph.api.bodies import check_batch, json_body
+from opusgraph.api.conditions import as_uri
 from opusgraph.api.finding.declaring import HIT, content, declared, hit_to_json, parameter
 from opusgraph.api.replies import json_reply
 from opusgraph.api.schemas import IRI, TEXT, Schema, listed, record, ref
@@ -111,7 +112,7 @@ def _with_question(request: Request, text: str) -> str | None:
 
 
 def _redirect(entity: Hit | Summary, base_url: str) -> Response:
-    iri = (base_url + entity.id).encode()
+    iri = (as_uri(base_url) + entity.id).encode()
     reply = Response(status_code=302)
     reply.raw_headers += [(b"location", iri), (b"x-uri", iri)]
     if len(label := _CONTROLS.sub(" ", entity.label).strip().encode()) <= MAX_LABEL_HEADER:

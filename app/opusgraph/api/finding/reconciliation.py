@@ -13,6 +13,7 @@ from opusgraph.api.finding.reconciliation_requests import extension_in, form_in,
 from opusgraph.api.replies import json_reply
 from opusgraph.api.service import Json, Service, service_of
 from opusgraph.catalog.finding import look_up, look_up_identifier, properties, suggest
+from opusgraph.catalog.finding.filters import types_named
 from opusgraph.catalog.finding.properties import Property, Values
 from opusgraph.catalog.finding.reconciling import reconcile
 from opusgraph.catalog.finding.weighing import Candidate
@@ -59,6 +60,7 @@ def suggest_entities(request: Request) -> Response:
     types = [name for given in values_in(request, "type") if (name := type_named(given))]
     with service.catalog.reading() as ledger:
         found = look_up_identifier(ledger, text, service.base_url) if text.strip() else []
+        found = [each for each in found if not types or each.type in types_named(types)]
         for by_keyword in (False, True):
             hits = suggest(ledger, text, by_keyword=by_keyword, types=types, limit=cursor + PAGE).hits
             found = list(dict.fromkeys([*found, *(hit.summary for hit in hits)]))

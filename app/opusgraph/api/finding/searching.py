@@ -154,6 +154,8 @@ def suggest(request: Request) -> Response:
 )
 def browse(request: Request) -> Response:
     """Headings in filing order. A variant or former one has a reference to the authorized one."""
+    if not request.query_params.keys() & {"after", "before"}:
+        _check_asked(request, "preceding", "collection", "limit", "after", "before")
     service = service_of(request)
     with service.catalog.reading() as ledger:
         page = finding.browse(

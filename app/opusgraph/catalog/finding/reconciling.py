@@ -13,7 +13,7 @@ from opusgraph.catalog.finding.spelling import neighbours
 from opusgraph.catalog.finding.weighing import Candidate, Query, Scales
 from opusgraph.catalog.finding.words import is_unspaced, without_any_article, words_of
 from opusgraph.catalog.keys import filing_key
-from opusgraph.catalog.ledger import Ledger
+from opusgraph.catalog.ledger import Ledger, Summary
 from opusgraph.model.ids import LOCAL_ID
 
 READ = 200  # matches of one set of terms
@@ -26,8 +26,7 @@ def reconcile(ledger: Ledger, query: Query) -> list[Candidate]:
     """The candidates, best first. Only the first can be a match."""
     scales, gatherer = Scales(ledger, query), _Gatherer(ledger, query)
     if identified := gatherer.identified():
-        candidates = [scales.weigh(entity_id, is_identified=True) for entity_id in identified]
-        return _decided([each for each in candidates if each], query)
+        return _decided([Candidate(each, each.label, 100, True, (), None) for each in identified], query)
     weighed: dict[str, Candidate | None] = {}
     for ids in gatherer.rounds():
         weighed.update((each, scales.weigh(each)) for each in ids if each not in weighed)
@@ -59,11 +58,11 @@ class _Gatherer:
         types = query.types | {"Work"} if "Expression" in query.types else query.types
         self._types = [{f"type={name}" for name in types}] if types else []
 
-    def identified(self) -> list[str]:
+    def identified(self) -> list[Summary]:
+        """An identifier of another type of entity, such as the work's for an expression, leaves it to the text."""
         given = [*self._query.identifiers, *filter(LOCAL_ID.fullmatch, [self._query.text])]
-        return list(dict.fromkeys(each.id for text in given for each in look_up_identifier(self._ledger, text)))[
-            :WEIGHED
-        ]
+        found = dict.fromkeys(each for text in given for each in look_up_identifier(self._ledger, text))
+        return [each for each in found if self._query.accepts(each.type)]
 
     def rounds(self) -> Iterator[list[str]]:
         """Ever looser ways to find candidates: as typed, with any word mistyped, and with any word left out."""

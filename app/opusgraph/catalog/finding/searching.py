@@ -13,6 +13,7 @@ from opusgraph.catalog.keys import filing_key, filing_prefixes
 from opusgraph.catalog.ledger import Ledger
 
 WINDOW = 1000  # the matches that one search reads, ranks and counts
+FIRST_WINDOW = 200  # those that a type-ahead reads for its first pages
 MAX_COMPLETIONS = 48  # of an unfinished word
 MAX_SIFTED = 1500  # matches of the other words that are read for an unfinished one with more completions than that
 
@@ -40,9 +41,14 @@ def search(ledger: Ledger, text: str, filters: Filters | None = None, *, limit: 
     return Results(hits, len(found.entries), found.is_complete, counts(ledger, found.entries))
 
 
-def search_as_typed(ledger: Ledger, text: str, filters: Filters, limit: int, offset: int, window: int) -> Results:
-    """A search whose last word may be unfinished. It has no counts."""
-    exact, found = _find(ledger, text, terms_of(ledger, filters), window, is_unfinished=not ends_a_word(text))
+def search_as_typed(ledger: Ledger, text: str, filters: Filters, limit: int, offset: int) -> Results:
+    """A search whose last word may be unfinished. It has no counts, and reads further only for a deep page."""
+    narrowing, is_unfinished = terms_of(ledger, filters), not ends_a_word(text)
+    exact, found = _find(ledger, text, narrowing, FIRST_WINDOW, is_unfinished)
+    if not found.is_complete and offset + limit >= len(found.entries) >= FIRST_WINDOW:
+        # Earlier pages were cut from the first ranking, so what is read now must follow it.
+        _, wider = _find(ledger, text, narrowing, WINDOW, is_unfinished)
+        found = wider._replace(entries=list(dict.fromkeys([*found.entries, *wider.entries])))
     return Results(_page(ledger, exact, found, offset, limit), len(found.entries), found.is_complete, {})
 
 

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 from opusgraph.catalog.finding.filters import Filters, types_named
 from opusgraph.catalog.finding.index import LAST
 from opusgraph.catalog.finding.lookup import HITS, SHOWN, Hit, hit_of
-from opusgraph.catalog.finding.searching import WINDOW, search_as_typed
+from opusgraph.catalog.finding.searching import search_as_typed
 from opusgraph.catalog.finding.words import ends_a_word, without_any_article
 from opusgraph.catalog.keys import filing_key, filing_prefixes
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.model import TYPES
 
-KEYWORD_WINDOW = 200
 MAX_READ = 700  # rows of the index of headings, and four more for each hit that is asked for
 _FIRST_READ, _LATER_READS = 60, 250
 
@@ -34,9 +33,7 @@ def suggest(
     if not text.strip():
         return Suggestions([], 0, True)
     if by_keyword:
-        # One ranking must serve all the pages of a type-ahead, so the window grows only for a deep one.
-        window = KEYWORD_WINDOW if offset + limit <= KEYWORD_WINDOW else WINDOW
-        return Suggestions(*search_as_typed(ledger, text, Filters(type=types), limit, offset, window)[:3])
+        return Suggestions(*search_as_typed(ledger, text, Filters(type=types), limit, offset)[:3])
     hits, is_complete = _beginning_with(ledger, text, wanted, offset + limit + 1)
     if not hits and (rest := without_any_article(text)):
         hits, is_complete = _beginning_with(ledger, rest, wanted, offset + limit + 1)

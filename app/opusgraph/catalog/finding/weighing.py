@@ -25,6 +25,7 @@ MIN_SCORE = 30
 _UNCONFIRMED, _CONTRADICTED = 4, 25  # what a clue takes from the score
 _YEAR = re.compile(r"(?<![0-9])[0-9]{3,4}(?![0-9])")
 _QUALIFIER = re.compile(r" \([^()]*\)\.?$")
+_SEPARATORS = (re.compile("[;|/]"), re.compile("[&+]| and "), re.compile(","))  # the surest first
 _NAME_END = re.compile(r"[.-] ")
 _LIFE_DATES = re.compile(r" ?\([^()]*\)|,[^,]*[0-9][^,]*$")
 
@@ -49,7 +50,10 @@ class Query:
 
     @cached_property
     def language_codes(self) -> set[str]:
-        return {code for language in self.languages if (code := LANGUAGES.find(language[:100]))}
+        return {code for language in self.languages for code in _language_codes(language[:100])}
+
+    def accepts(self, entity_type: str) -> bool:
+        return not self.types or entity_type in self.types
 
     @property
     def seeks_expressions(self) -> bool:
@@ -93,14 +97,12 @@ class Scales:
         self._entity = cache(lambda entity_id: ledger.live(entity_id).entity)
         self._headings = cache(ledger.headings_of)
 
-    def weigh(self, entity_id: str, is_identified: bool = False) -> Candidate | None:
+    def weigh(self, entity_id: str) -> Candidate | None:
         """Here `is_match` says only that the entity could be the answer, if it has no rival."""
         entity = self._entity(entity_id)
-        if self._query.types and entity.type not in self._query.types:
+        if not self._query.accepts(entity.type):
             return None
         summary = Summary(entity_id, entity.type, entity.authorized_access_point or "")
-        if is_identified:
-            return Candidate(summary, summary.label, 100, True, (), None)
         lineage = list(self._lineage(entity))
         pairs = [(words, form) for form in self._forms(lineage) for words in self._readings]
         slips, words, form = min(
@@ -260,6 +262,16 @@ def _is_name_of(given: list[str], name: list[str]) -> bool:
 
     has_a_name = any(is_in_full(word) for word in given if not word.isdigit() and (len(word) > 1 or not word.isascii()))
     return has_a_name and all(is_in_full(word) or is_initial(word) for word in given)
+
+
+def _language_codes(text: str) -> list[str]:
+    """A cell may list several. It is tried whole first, since some names have a comma or an `and` of their own."""
+    if code := LANGUAGES.find(text):
+        return [code]
+    for separator in _SEPARATORS:
+        if len(names := separator.split(text)) > 1:
+            return [code for name in names for code in _language_codes(name.strip())]
+    return []
 
 
 def _years(dates: Sequence[str]) -> set[int]:
