@@ -120,8 +120,11 @@ def test_addresses_in_headers_are_ascii_whatever_the_base_url(settings):
         assert client.get("label/Saga one").headers["Location"] == quote(iris[0], safe=":/")
         for path in ("search?q=saga&limit=1", "suggest?q=saga&count=1", "browse?limit=1"):
             assert iris[1] in client.get(client.get(path).links["next"]["url"]).text
-        for path in ("changes", "dumps/latest.nt.gz", "robots.txt", "sitemap-1.xml", ".well-known/void"):
+        for path in ("changes", "dumps/latest.nt.gz", "robots.txt", "sitemap-1.xml", "works?limit=1"):
             assert client.get(path).status_code == 200
+        created = client.post("works", json={"preferredTitle": "Saga three"}).headers["Location"]
+        client.post(f"{created}/merge", json={"into": iris[0]})
+        assert client.get(created).headers["Location"] == quote(iris[0], safe=":/")
 
 
 def test_links_too_long_for_a_proxy_are_in_the_body_alone(demo):

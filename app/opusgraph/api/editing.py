@@ -6,7 +6,7 @@ import orjson
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from opusgraph.api.bodies import json_body
-from opusgraph.api.conditions import etag, version_edited
+from opusgraph.api.conditions import as_uri, etag, version_edited
 from opusgraph.api.parameters import refuse_dry_run_among
 from opusgraph.api.replies import json_reply
 from opusgraph.api.representations import with_context
@@ -51,7 +51,7 @@ def outcome_reply(request: Request, outcome: Outcome, dry_run: bool) -> Response
         entity = with_context(service, document(ledger, outcome.stored, service.base_url))
     headers = {"ETag": etag(outcome.stored.version, orjson.dumps(entity))}
     is_new = any(changed.action == "create" and changed.id == outcome.stored.id for changed in outcome.changed)
-    headers["Location" if is_new else "Content-Location"] = entity["id"]
+    headers["Location" if is_new else "Content-Location"] = as_uri(entity["id"])
     return json_reply(entity | report, 201 if is_new else 200, headers, "application/ld+json")
 
 

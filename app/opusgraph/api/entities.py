@@ -7,7 +7,7 @@ from typing import Annotated
 import orjson
 from fastapi import APIRouter, Query, Request, Response
 
-from opusgraph.api.conditions import conditional
+from opusgraph.api.conditions import as_uri, conditional
 from opusgraph.api.replies import json_reply
 from opusgraph.api.representations import VIEW_NAMES, chosen, links_for
 from opusgraph.api.service import service_of
@@ -65,7 +65,7 @@ def router_for(collection: str) -> APIRouter:
         items = [brief(summary, service.base_url) for summary in page[:limit]]
         body = orjson.dumps({"total": total, "items": items, "next": following})
         return conditional(
-            request, body, "application/json", {"Link": f'<{following}>; rel="next"'} if following else {}
+            request, body, "application/json", {"Link": f'<{as_uri(following)}>; rel="next"'} if following else {}
         )
 
     @router.get("/{id}/access-points", name=f"Explain the headings of one of the {collection}")

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
+from opusgraph.api.conditions import as_uri
 from opusgraph.api.editing import DryRun
 from opusgraph.api.parameters import refuse_dry_run_among
 from opusgraph.api.replies import json_reply
@@ -62,7 +63,7 @@ async def upload_file(
     job = _job_json(
         await start_import(request, by, name, dry_run=dry_run, encoding=encoding), service_of(request).base_url
     )
-    return json_reply(job, 202, {"Location": job["id"]})
+    return json_reply(job, 202, {"Location": as_uri(job["id"])})
 
 
 @router.get("")

@@ -12,6 +12,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from opusgraph.api.conditions import as_uri
 from opusgraph.api.service import service_of
 from opusgraph.errors import ConflictError, DependencyError, MergedError, OpusgraphError
 
@@ -32,7 +33,8 @@ def problem(error: OpusgraphError, base_url: str = "") -> Response:
     elif isinstance(error, DependencyError):
         members["dependents"] = [base_url + dependent for dependent in error.dependents]
     elif isinstance(error, MergedError):
-        members["successor"] = headers["Location"] = base_url + error.successor
+        members["successor"] = base_url + error.successor
+        headers["Location"] = as_uri(members["successor"])
     return _document(error.status, error.title, str(error), members, headers)
 
 
