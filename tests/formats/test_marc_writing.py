@@ -84,3 +84,19 @@ def test_what_iso_2709_cannot_hold_is_refused_and_marcxml_takes_it(notes, messag
     with pytest.raises(LimitError, match=message):
         next(writing.iso2709([made]))
     assert notes[-1] in b"".join(writing.marcxml([made])).decode()
+
+
+@pytest.mark.parametrize(
+    "description",
+    [
+        {"preferredTitle": "..."},
+        {"preferredTitle": "...", "creator": ["Bax, Arnold"]},
+        {"preferredTitle": "Rags, piano", "selections": True},
+    ],
+)
+def test_an_odd_title_comes_back_as_the_one_work_it_was(description):
+    result = access_points(description, "lc-pcc")
+    made = writing.authority_record(result, iri="https://example.org/works/36d2vxagpjbe", modified=NOW, created=NOW)
+    ((work,),) = (each.entities for each in read_marc(io.BytesIO(made.as_marc()), "marc"))
+    assert (work.type, work.preferred_title, work.part_of) == ("Work", description["preferredTitle"], None)
+    assert work.established_access_point == result.heading.label

@@ -47,9 +47,9 @@ class Member(NamedTuple):
             raise UnreadableError(f"This JSON cannot be used: {error}.") from None
 
 
-def _end_of_value(text: str, start: int) -> int:
-    """Where a value ends, even one that lacks a bracket or a quotation mark."""
-    inside: list[str] = []
+def _end_of_value(text: str, start: int, opened: str = "") -> int:
+    """Where a value ends, even one that lacks a bracket or a quotation mark. `opened` has the brackets before it."""
+    inside = list(opened)
     previous = ""
     for token in _TOKEN.finditer(text, start):
         mark = token[0][0]
@@ -153,7 +153,7 @@ def _values(window: _Window) -> Iterator[Member]:
             window.at += 1
             in_list = not in_list
             if context:
-                window.at = _end_of_document(window)
+                window.at = _end_of_value(window.text, window.at, "{")
                 context = None
         elif not in_list and mark == "{" and (context := window.enter_graph()):
             in_list = True
@@ -162,7 +162,3 @@ def _values(window: _Window) -> Iterator[Member]:
             yield Member(f"record {number} (line {window.line()})", window.take_value(), context)
     if in_list and not window.fault:
         raise UnreadableError("The JSON list is never closed.", remedy="The file may be truncated.")
-
-
-def _end_of_document(window: _Window) -> int:
-    return window.at - 1 + _end_of_value("{" + window.text[window.at :], 0)

@@ -45,7 +45,7 @@ def recognise_format(head: bytes) -> str:
         raise UnreadableError("The file is empty.")
     if _JSON.match(text):
         return "jsonld" if _needs_expansion(text) else "json"
-    if re.match(r"(?:```|//|/\*|#).*\s+(?:\{|\[\s*\{)\s*\"", text):
+    if re.match(r"(?:```|//|/\*|#).*(?<!\s)\s++(?:\{|\[\s*\{)\s*\"", text):
         raise UnreadableError("The JSON comes after a comment or a code fence.", remedy="Remove those lines.")
     body = _COMMENTS.sub("", text, count=1)
     if re.match(r"<[?!]|<[\w:.-]+\s+[\w:]+\s*=|<\w+>\s*<\w+[ >]", body):

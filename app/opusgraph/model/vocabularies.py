@@ -8,11 +8,14 @@ from functools import cached_property
 from opusgraph.namespaces import PREFIXES, expand
 from opusgraph.resources import DATA, read_table
 
+# With less, any word has a match among a hundred: "colour" is 0.73 like "court".
+_LIKENESS = 0.75
+
 
 def nearest(text: str, known: Iterable[str]) -> str | None:
     """The known word that `text` is most likely a slip for."""
     by_case = {word.casefold(): word for word in known}
-    matches = difflib.get_close_matches(text[:100].casefold(), by_case, n=1, cutoff=0.6)
+    matches = difflib.get_close_matches(text[:100].casefold(), by_case, n=1, cutoff=_LIKENESS)
     return by_case[matches[0]] if matches else None
 
 

@@ -11,6 +11,7 @@ from opusgraph.formats.marc.entries import issns
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.formats.marc.headings import heading_in, taken_apart
 from opusgraph.formats.marc.headings.qualifiers import split_qualifier
+from opusgraph.formats.marc.headings.stretches import SELECTIONS
 from opusgraph.formats.record import Record
 from opusgraph.model import Agent, Entity, Expression, Work
 from opusgraph.model.ids import LOCAL_ID, is_iri
@@ -28,7 +29,7 @@ _IN_WORDS = frozenset({"text", "spoken word", "tactile text"})
 
 
 def read_authority(record: MarcRecord, position: str) -> Record:
-    headings = [field for field in record.fields if field.tag[0] == "1"]
+    headings = [field for field in record.fields if field.tag.startswith("1")]
     deleted = "deleted record" if record.leader[5] in "dsx" else ""
     if skipped := _not_modelled(record, headings):
         return Record(position, skipped=deleted or skipped)
@@ -66,6 +67,13 @@ def _only(headings: list[MarcField]) -> MarcField:
 def _entity(record: MarcRecord, field: MarcField, warnings: list[str]) -> Entity:
     kind, heading = _kind(record, field), heading_in(field)
     entity = taken_apart(heading, True, kind)
+    if (
+        isinstance(entity, Work)
+        and entity.selections
+        and _is_ours(record)
+        and not authority_links.names_a_whole(record)
+    ):
+        entity = _without_whole(entity)
     if not isinstance(entity, Agent) and (work := authority_links.work_expressed(record, kind)):
         entity = _expression_of(entity, work)
     entity = with_facts(entity, record, warnings)
@@ -93,6 +101,23 @@ def _kind(record: MarcRecord, heading: MarcField) -> str | None:
     if forms.isdisjoint(("film", "television")):
         return None
     return "moving-image" if heading.tag == "130" else "general"
+
+
+def _is_ours(record: MarcRecord) -> bool:
+    links = (text.strip() for field in record.get("024") for text in field.values("a01"))
+    return any(LOCAL_ID.search(link) and is_iri(link) for link in links)
+
+
+def _without_whole(work: Work) -> Work:
+    """An export names every whole in a 5XX. Where it names none, Selections belongs to the work's own title."""
+    if not work.part_of or work.part_of.part_of or work.preferred_title != SELECTIONS:
+        return work
+    return work.part_of.replace(
+        selections=True,
+        provisional=False,
+        established_access_point=work.established_access_point,
+        established_field=work.established_field,
+    )
 
 
 def _expression_of(entity: Entity, work: Work) -> Entity:
@@ -136,7 +161,7 @@ def _as_coded(work: Work, record: MarcRecord) -> Work:
 
 
 def _identity(record: MarcRecord) -> dict[str, Any]:
-    identifiers, iris, is_ours = [], [], False
+    identifiers, iris = [], []
     for field in record.get("010", "022", "024"):
         number = clean_text(field.first("a"))[: MAX_TEXT - 100]
         if field.tag == "010" and (lccn := normalized_lccn(number)):
@@ -147,14 +172,13 @@ def _identity(record: MarcRecord) -> dict[str, Any]:
         elif field.tag == "024":
             links = [text for text in map(str.strip, field.values("a01")) if len(text) < MAX_TEXT and is_iri(text)]
             iris += [link for link in links if not LOCAL_ID.search(link)]
-            is_ours = is_ours or any(map(LOCAL_ID.search, links))
             if number and number not in links:
                 identifiers.append(_identifier(number, clean_text(field.first("2"))[:50]))
     stated = [text.strip().lower()[:50] for field in record.get("040") for text in field.values("e")]
     values = {
         "identifier": tuple(dict.fromkeys(identifiers)),
         # Another agency's provisional record is still the entity's own.
-        "provisional": is_ours and record.control("008")[33:34] == "c",
+        "provisional": record.control("008")[33:34] == "c" and _is_ours(record),
         "same_as": tuple(dict.fromkeys(iris)),
         "source_record": coded_data.control_numbers(record),
         "conventions": "rda"

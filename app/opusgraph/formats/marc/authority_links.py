@@ -36,6 +36,10 @@ def work_expressed(record: MarcRecord, kind: str | None) -> Work | None:
     return None
 
 
+def names_a_whole(record: MarcRecord) -> bool:
+    return any(designator(field) in _WHOLE for field in record.get(*TAGS))
+
+
 def with_links(entity: Entity, record: MarcRecord, warnings: list[str]) -> Entity:
     """A reference that the model has no link for is kept as a note."""
     for field in record.get(*TAGS):

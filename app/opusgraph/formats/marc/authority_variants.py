@@ -23,7 +23,7 @@ _DIGITS = frozenset("0123456789")
 def with_variants(entity: E, heading: Field, record: MarcRecord, warnings: list[str]) -> E:
     found: dict[str, list[str]] = {}
     for field in record.fields:
-        if field.tag[0] != "4" and (field.tag != "880" or field.first("6")[:1] not in ("1", "4")):
+        if field.tag[:1] != "4" and (field.tag != "880" or field.first("6")[:1] not in ("1", "4")):
             continue
         tag = field.first("6")[:3] if field.tag == "880" else field.tag
         variant = _variant(field, tag)

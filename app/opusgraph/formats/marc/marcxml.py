@@ -5,14 +5,14 @@ Each record is parsed by itself, without the document's DTD. So no entity is eve
 
 import codecs
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from html import escape
 from pyexpat import errors
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from opusgraph.errors import UnreadableError
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
-from opusgraph.formats.marc.serialization import MAX_RECORD, NotARecordError, Serialization, clean, wide_codec
+from opusgraph.formats.marc.serialization import HEAD, MAX_RECORD, NotARecordError, Serialization, clean, wide_codec
 
 _NAME = rb"(?:[\w.-]{1,60}:)?"
 _OPAQUE = rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)"
@@ -24,6 +24,10 @@ _FIELD = re.compile(
 CONTENT = re.compile(rb"(?:<|&lt;)" + _NAME + rb"(?:leader[\s>&]|(?:control|data)field\s)")
 _COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
 _DECLARED = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)")
+_ENVELOPE = re.compile(rb"<(" + _NAME + rb"(?:collection|OAI-PMH|searchRetrieveResponse))(?:\s[^<>]*)?(?<!/)>")
+_REFUSAL = re.compile(
+    rb"<" + _NAME + rb"(?:error\s+code=.(?!noRecordsMatch)(\w+)|diagnostic[\s>].{0,999}?message>([^<]+))", re.DOTALL
+)
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[A-Za-z]")
 
 
@@ -31,6 +35,21 @@ class MarcXml(Serialization):
     def __init__(self, head: bytes, encoding: str | None = None) -> None:
         super().__init__(head, encoding)
         self.declared = "utf-8" if wide_codec(head) or head.startswith(codecs.BOM_UTF8) else _declared(head)
+
+    def pieces(self, chunks: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:
+        """Sound records do not make a sound file: it may stop between two, or be a server's refusal."""
+        closing, is_cut = b"", False
+        for number, (piece, is_record) in enumerate(super().pieces(chunks)):
+            if not number and not is_record:
+                _check_reply(piece[:HEAD])
+                envelope = _ENVELOPE.search(_COMMENT.sub(b"", piece[:HEAD]))
+                closing, is_cut = (b"</" + envelope[1], True) if envelope else (b"", False)
+            # A record that is cut short is rejected, which says as much.
+            is_cut = (piece.endswith(b"record>") if is_record else is_cut) and closing not in piece
+            yield piece, is_record
+        if is_cut:
+            message = f"The file ends before {closing.decode()}>, so records may be missing."
+            raise UnreadableError(message, remedy="Copy or export it again.")
 
     def cut(self, buffer: bytes, start: int) -> tuple[int, bool]:
         """A record is an innermost `record` element: OAI-PMH and SRU call their wrappers by that name too."""
@@ -63,7 +82,7 @@ class MarcXml(Serialization):
             elif name == "controlfield":
                 fields.append(MarcField(tag, data=clean(child.text or "")))
             elif name == "leader":
-                leader = child.text or ""
+                leader = _leader(child.text or "")
         if not fields:
             raise NotARecordError("record without MARC fields")
         return MarcRecord(leader, fields)
@@ -79,6 +98,17 @@ class MarcXml(Serialization):
                 raw[: old.start()] + _written(changes[place], old).encode(codec, "xmlcharrefreplace") + raw[old.end() :]
             )
         return raw
+
+
+def _check_reply(start: bytes) -> None:
+    if refusal := _REFUSAL.search(start):
+        reason = (refusal[1] or refusal[2])[:200].decode(errors="replace")
+        raise UnreadableError(f"The file is a server's error message: {reason!r}.", remedy="Ask for the records again.")
+
+
+def _leader(text: str) -> str:
+    """It may stand indented on a line of its own, and may itself begin with blanks."""
+    return text.rstrip()[-24:] if text.rstrip()[:-24].isspace() else text
 
 
 def _has_fields(piece: bytes) -> bool:

@@ -13,9 +13,15 @@ from opusgraph.resources import DATA, read_table
 
 _BETWEEN = re.compile(rb"(?:[\s\x1a]|\xef\xbb\xbf)++|#[^\r\n]*")
 # A record ends at the next leader. Where leaders are missing, it ends at a blank line before a control field.
-_NEXT = re.compile(rb"[\r\n](?:\xef\xbb\xbf)?(?==(?:LDR|000)\s)|\n[ \t\r]*\n(?==001\s)", re.IGNORECASE)
+_NEXT = re.compile(rb"[\r\n](?:\xef\xbb\xbf)?(?=[ \t]*=(?:LDR|000)\s)|\n[ \t\r]*\n(?==001\s)", re.IGNORECASE)
 _LINE = re.compile(r"=(\w{3})(?:  |\s|$)(.*)", re.DOTALL)
-_FIELD = re.compile(rb"(?<![^\r\n])=(?!LDR|000)\w{3}(?:[\r\n]+[^=\r\n]|[^\r\n])*", re.IGNORECASE)
+# Any other line continues the field above it.
+_OPENING = r"(?:=|[ \t]++=\w{3}  )"
+_BREAK = re.compile(rf"(?<![\r\n])[\r\n]++(?={_OPENING})")
+_FIELD = re.compile(
+    rf"(?<![^\r\n])(?={_OPENING})[ \t]*=(?!LDR|000)\w{{3}}(?:[\r\n]++(?!{_OPENING}|\Z)|[^\r\n])*".encode(),
+    re.IGNORECASE,
+)
 _TOKEN = re.compile(r"\{(\w+|U\+[0-9A-F]{4,5})\}|[^\x00-\x7f]")
 _ESCAPES = str.maketrans({"$": "{dollar}", "{": "{lcub}", "}": "{rcub}", "\\": "{bsol}"})
 
@@ -40,11 +46,11 @@ class Mrk(Serialization):
 
     def parse(self, raw: bytes, warnings: list[str], wanted: Container[str] | None = None) -> MarcRecord:
         leader, fields = "", []
-        for line in re.split(r"[\r\n]+(?==)", self.decoded(raw, warnings).rstrip("\r\n\x1a")):
-            if not (match := _LINE.fullmatch(line)):
+        for line in _BREAK.split(self.decoded(raw, warnings).rstrip("\r\n\x1a")):
+            if not (match := _LINE.fullmatch(line.lstrip(" \t"))):
                 message = f"The line {line[:40]!r} is not a field."
                 raise UnreadableError(message, remedy="A field begins with =, its tag and two spaces.")
-            tag, text = match[1], re.sub(r"\s*[\r\n]\s*", " ", match[2])
+            tag, text = match[1], re.sub(r"(?<!\s)[^\S\r\n]*+[\r\n]\s*", " ", match[2])
             if tag.upper() in ("LDR", "000"):
                 leader = text.replace("\\", " ")
             else:

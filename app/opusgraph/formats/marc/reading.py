@@ -48,6 +48,8 @@ def _read(reader: Serialization, raw: bytes, position: str) -> Record:
 def parsed(reader: Serialization, raw: bytes, warnings: list[str], wanted: Container[str] | None = None) -> MarcRecord:
     """A record whose heading can be trusted."""
     marc = reader.parse(raw, warnings, wanted)
+    if marc.get(""):
+        warnings.append("A field has no tag, and was left out.")
     if not marc.leader[6].isalpha():
         # Only authority records have a heading without a title statement.
         is_authority = not marc.get("245") and len(marc.control("008")) > 9 and marc.control("008")[9].isalpha()

@@ -11,7 +11,8 @@ from opusgraph.model import Element, Value
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _LABELLED = re.compile(r"<((?:https?://|urn:|info:|works/|expressions/|agents/)[^<>\s]+)>$")
-_SEMICOLON = re.compile(r"[\r\n]+|;(?![^()]*\))")
+# A semicolon does not separate inside parentheses.
+_VALUE = re.compile(r"(?:\((?:[^()\r\n]|\([^()\r\n]*+\))*+\)|[^;\r\n])+")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+|(\d),(\d{3})")
 
 
@@ -36,7 +37,7 @@ def values_in(cell: str, element: Element) -> list[Any]:
     elif element.value is Value.IRI:
         pieces = re.split(r";?\s+", cell)
     else:
-        pieces = _SEMICOLON.split(cell)
+        pieces = _VALUE.findall(cell)
     values = [piece.strip() for piece in pieces if piece.strip()]
     if element.is_link:
         return [link[1] if (link := _LABELLED.search(value)) else value for value in values]

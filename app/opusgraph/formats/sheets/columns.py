@@ -53,6 +53,14 @@ def header_score(cells: Sequence[str]) -> int:
     return 2 * len(keys) + ("preferredTitle" in keys) if keys & _NAMING else 0
 
 
+def is_header(cells: Sequence[str]) -> bool:
+    """Beyond doubt: most of its cells are known, and they are a title and one more, or three."""
+    filled = [cell for cell in cells if cell.strip()]
+    if not filled or not column_for(filled[0]).key:
+        return False
+    return header_score(filled) >= 5 and 2 * sum(bool(column_for(cell).key) for cell in filled) > len(filled)
+
+
 @lru_cache(maxsize=4096)
 def unknown_column(header: str) -> str:
     guess = nearest(_loosely(header), _meanings())

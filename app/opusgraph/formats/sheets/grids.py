@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 from opusgraph.errors import UnreadableError
 from opusgraph.formats.decoding import MAX_RECORD, codec_of, lines_of, text_of
-from opusgraph.formats.sheets.columns import HEADER_WITHIN, header_score
+from opusgraph.formats.sheets.columns import HEADER_WITHIN, header_score, is_header
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 
@@ -35,7 +35,11 @@ def with_header(rows: Iterator[Row]) -> tuple[Row | None, Iterator[Row]]:
     """The header, and all the rows. A sheet with nothing in its first rows has none of either."""
     first = list(islice(rows, HEADER_WITHIN))
     header = max(first, key=lambda row: header_score([cell.strip() for cell in row.cells]), default=None)
-    return header if header and header_score(header.cells) else None, chain(first, rows)
+    if not header or not header_score(header.cells):
+        return None, chain(first, rows)
+    # The fullest header may be that of a second table.
+    earlier = (row for row in first if row.number < header.number - 1 and is_header(row.cells))
+    return next(earlier, header), chain(first, rows)
 
 
 def grids(head: bytes, content: BinaryIO, encoding: str | None) -> Iterator[Grid]:
@@ -67,7 +71,8 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
     taken: list[str] = []
 
     def feed() -> Iterator[str]:
-        while line := again.popleft() if again else next(source, ""):
+        # A cell that ran on through these lines would fail where the last one did.
+        while not (taken and len(again) > 1) and (line := again.popleft() if again else next(source, "")):
             taken.append(line)
             yield line
 

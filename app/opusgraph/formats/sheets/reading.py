@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import BinaryIO
 
 from opusgraph.errors import OpusgraphError, UnreadableError
@@ -11,7 +12,7 @@ from opusgraph.formats.decoding import mended, raw_bytes
 from opusgraph.formats.own import entity_from
 from opusgraph.formats.record import Record
 from opusgraph.formats.sheets.cells import unguarded
-from opusgraph.formats.sheets.columns import HEADER_WITHIN, Column, column_for, unknown_column
+from opusgraph.formats.sheets.columns import HEADER_WITHIN, Column, column_for, is_header, unknown_column
 from opusgraph.formats.sheets.grids import Grid, Row, grids, with_header
 from opusgraph.formats.sheets.rows import description_in
 
@@ -42,11 +43,21 @@ class _Sheet:
         self.reported: set[str] = set()
 
     def records(self, rows: Iterator[Row]) -> Iterator[Record]:
+        fault = ""
         for row in rows:
-            if row.number <= self.header.number or row.cells in (self.header.cells, ["```"]):
+            if row.number <= self.header.number or row.cells == ["```"]:
                 continue
-            if row.fault or any(cell.strip(" \t\xa0\x1a") for cell in row.cells):
-                yield self._record(row)
+            if row.cells == self.header.cells or is_header(row.cells):
+                fault = self._other_table(row)
+            elif row.fault or any(cell.strip(" \t\xa0\x1a") for cell in row.cells):
+                yield self._record(row._replace(fault=fault) if fault else row)
+
+    def _other_table(self, header: Row) -> str:
+        """What is wrong with the rows under a later header. Nothing, if it only repeats the first."""
+        pairs = zip_longest(map(column_for, header.cells), self.columns, fillvalue=Column(""))
+        if all(later.key in ("", first.key) for later, first in pairs):
+            return ""
+        return f"Row {header.number} begins a table with other columns. Give that table a sheet or a file of its own."
 
     def _record(self, row: Row) -> Record:
         position, line = self.grid.position(row.number), io.StringIO()

@@ -22,17 +22,20 @@ _TYPES = {name.casefold(): cls for name, cls in TYPES.items()}
 
 
 def description_in(filled: Filled, warnings: list[str]) -> Description:
-    said = {column.key: cell for column, cell in filled}
     elements = [(column, cell) for column, cell in filled if column.key not in ("id", "type")]
-    cls = _TYPES.get(said.get("type", "").casefold().replace(" ", ""))
-    if "type" in said and not cls:
-        # "Type" is also what people call a kind or a form of work.
-        elements.append((Column("Type", "kind" if KINDS.find(said["type"]) else "formOfWork"), said["type"]))
-    given_id = said.get("id", "")
-    if given_id and not _is_link(given_id):
-        elements.append((Column("ID", "identifier"), given_id))
+    cls, given_id = None, ""
+    for column, cell in filled:
+        if column.key == "type" and not cls and (cls := _TYPES.get(cell.casefold().replace(" ", ""))):
+            continue
+        if column.key == "type":
+            # "Type" is also what people call a kind or a form of work.
+            elements.append((Column("Type", "kind" if KINDS.find(cell) else "formOfWork"), cell))
+        elif column.key == "id" and not given_id and _is_link(cell):
+            given_id = cell
+        elif column.key == "id":
+            elements.append((Column("ID", "identifier"), cell))
     data = _described(cls or _type_of(elements), elements, warnings)
-    if _is_link(given_id):
+    if given_id:
         data["id"] = given_id
     if own_base(given_id, data.get("identifier", ())) is None and data["type"] in ("Work", "Expression"):
         _complete(data, warnings)

@@ -28,7 +28,7 @@ def heading_in(field: MarcField) -> Field:
     if not (codes := _CODES.get(field.tag[1:])):
         raise DescriptionError("The field holds no name or title.", field=field.tag)
     texts = [(code, clean_text(text)) for code, text in field.subfields if code and code in codes]
-    subfields = tuple([(code, text) for code, text in texts if text.strip(".,;:/() ")])
+    subfields = tuple([(code, text) for code, text in texts if _says_something(code, text)])
     if not subfields:
         raise DescriptionError("The heading is empty.", field=field.tag)
     if sum([len(text) + 4 for _, text in subfields]) > MAX_TEXT - 100:
@@ -38,6 +38,11 @@ def heading_in(field: MarcField) -> Field:
     # A bibliographic 130, 630 or 730 counts its nonfiling characters in the first indicator.
     count = field.ind1 if field.tag[0] in "67" or (field.tag == "130" and field.ind2 == " ") else field.ind2
     return Field("130", " ", count if count.isascii() and count.isdigit() else "0", subfields)
+
+
+def _says_something(code: str, text: str) -> bool:
+    """Stray punctuation does not, but an ellipsis can be a title."""
+    return bool(text.strip(".,;:/() ")) or (code in "atp" and text.startswith("..."))
 
 
 def read_heading(field: MarcField, *, established: bool = True, kind: str | None = None) -> Entity:
