@@ -1,10 +1,13 @@
 """Two `opusgraph serve` processes that share PostgreSQL and Virtuoso, and no directory."""
 
+import os
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -83,6 +86,52 @@ def test_the_nodes_outlive_a_restart_of_postgresql(nodes, postgres):
             assert str(postgres.port) not in node.get("health").text
     for n, node in enumerate(nodes):
         assert statuses(node, {"preferredTitle": f"Saga {n}"}) == dict.fromkeys(paths, 200) | {"works": 201}
+
+
+@contextmanager
+def frozen(postgres):
+    """The server's sockets stay open, and nothing answers on them."""
+    parent = int((postgres.directory / "postmaster.pid").read_text().split()[0])
+    with ExitStack() as thaw:
+
+        def freeze(pid):
+            os.kill(pid, signal.SIGSTOP)
+            thaw.callback(os.kill, pid, signal.SIGCONT)
+
+        freeze(parent)
+        for path in Path("/proc").glob("[0-9]*/status"):
+            with suppress(OSError):
+                if f"PPid:\t{parent}\n" in path.read_text():
+                    freeze(int(path.parent.name))
+        yield
+
+
+def test_a_postgresql_that_stops_answering_does_not_stop_a_node(nodes, postgres):
+    node = nodes[0]
+    work = created(node, "works", {"preferredTitle": "Mabinogion"})["id"]
+    with frozen(postgres):
+        for path in (work, "health", "label/Mabinogion", "sparql?query=ASK{}", work):
+            reply = node.get(path, timeout=20)
+            assert reply.status_code == 503 and "does not answer" in reply.text
+        assert node.post("works", json={"preferredTitle": "Táin"}, timeout=20).status_code == 503
+        assert node.get("sparql", timeout=20).status_code == 200
+    until(lambda: node.get(work).is_success, "the node reconnected")
+    created(node, "works", {"preferredTitle": "Táin"})
+
+
+def test_a_slow_statement_is_waited_for_and_an_unanswered_one_is_undone(postgres):
+    with Catalog.open(Settings(database_url=postgres.new_database())) as catalog:
+        assert catalog.ledger.execute("SELECT 1 FROM pg_sleep(1.5)").fetchall() == [(1,)]
+        with ExitStack() as stack, pytest.raises(StorageError), catalog.database.writing() as writing:
+            stack.enter_context(frozen(postgres))
+            writing.executemany("INSERT INTO settings VALUES (?, '')", [("first",), ("second",)])
+
+        def is_saved():
+            with suppress(StorageError):
+                return catalog.tokens.add("cataloguer")
+
+        until(is_saved, "the write lock was free again")
+        assert catalog.ledger.setting("first") is None
 
 
 def connections(url):

@@ -1,17 +1,21 @@
 """The ledger on PostgreSQL, which several machines can share."""
 
 import re
+import socket
+import threading
+import time
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import psycopg
 
 from opusgraph.catalog.database import DISK_FULL, WRITE_WAIT_SECONDS, Database, Rows, busy
 from opusgraph.errors import DiskFullError, OpusgraphError, SettingError, StorageError
 
+_T = TypeVar("_T")
 # A machine that vanishes is given up within a minute. Otherwise its write lock would stop every node for hours.
 _KEEPALIVES = {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
 _SESSION = "; ".join(
@@ -23,6 +27,8 @@ _OPTIONS: dict[str, Any] = {
     "fallback_application_name": "opusgraph",
     **_KEEPALIVES,
 }
+# A statement may rightly take long. After this much quiet, a new connection shows whether the server is still there.
+_QUIET_SECONDS = 1
 # Anyone may read an error, so it does not say where the database is.
 _ADDRESS = re.compile(r"connection (?:failed: |is bad: |to server .*? failed: )| host '.*?'")
 
@@ -45,27 +51,104 @@ def _explained(failure: Exception) -> OpusgraphError:
     return StorageError(f"The database cannot be used: {cause}.", remedy="Check OPUSGRAPH_DATABASE_URL and the server.")
 
 
-def _opened(url: str) -> psycopg.Connection[Any]:
-    try:
-        connection = psycopg.connect(url, autocommit=True, **_OPTIONS)
-    except psycopg.ProgrammingError:
-        # Its own message may quote the password.
-        raise SettingError(
-            "OPUSGRAPH_DATABASE_URL is not a valid address.", remedy="Percent-encode any punctuation in its password."
-        ) from None
-    if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
-        connection.close()
-        raise StorageError(f"The database is in {encoding}.", remedy="Create it with the encoding UTF8.")
-    connection.execute(_SESSION)
-    return connection
+class _Server:
+    """Once it has failed to answer, nobody waits for it until it answers again: the event loop reads from it too."""
+
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._silence = threading.Lock()  # Held by the thread that waits for an answer.
+        self._next_call = 0.0
+
+    @property
+    def is_silent(self) -> bool:
+        return self._silence.locked()
+
+    def open(self) -> "_Watched":
+        if self.is_silent:
+            raise _silent()
+        try:
+            connection = _Watched.connect(self._url, autocommit=True, **_OPTIONS)
+        except psycopg.errors.ConnectionTimeout:
+            self._give_up()
+            raise _silent() from None
+        except psycopg.ProgrammingError:
+            # Its own message may quote the password.
+            raise SettingError(
+                "OPUSGRAPH_DATABASE_URL is not a valid address.",
+                remedy="Percent-encode any punctuation in its password.",
+            ) from None
+        connection.server = self
+        if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+            connection.close()
+            raise StorageError(f"The database is in {encoding}.", remedy="Create it with the encoding UTF8.")
+        connection.execute(_SESSION)
+        return connection
+
+    def check(self) -> None:
+        if time.monotonic() > self._next_call:
+            self._next_call = time.monotonic() + _OPTIONS["connect_timeout"]
+            if not self._answers():
+                self._give_up()
+
+    def _answers(self) -> bool:
+        """A refusal is an answer too."""
+        try:
+            psycopg.connect(self._url, **_OPTIONS).close()
+        except psycopg.Error as failure:
+            return not isinstance(failure, psycopg.errors.ConnectionTimeout)
+        return True
+
+    def _give_up(self) -> None:
+        if self._silence.acquire(blocking=False):
+            threading.Thread(target=self._await_answer, name="database", daemon=True).start()
+
+    def _await_answer(self) -> None:
+        try:
+            while not self._answers():
+                pass
+        finally:
+            self._silence.release()
+
+
+class _Watched(psycopg.Connection[Any]):
+    """Hangs up on a silent server. Keepalives do not: the kernel of a frozen server still acknowledges them."""
+
+    server: _Server
+
+    def wait(self, gen: Generator[Any, Any, _T], *args: Any, **options: Any) -> _T:
+        return super().wait(self._watching(gen), *args, **options)
+
+    def _watching(self, steps: Generator[Any, Any, _T]) -> Generator[Any, Any, _T]:
+        """psycopg resumes its steps when the socket is ready, and with nothing ten times a second."""
+        ready, heard = None, time.monotonic()
+        while True:
+            if self.server.is_silent:
+                self._hang_up()
+            try:
+                wanted = steps.send(ready)
+            except StopIteration as end:
+                result: _T = end.value
+                return result
+            if ready := (yield wanted):
+                heard = time.monotonic()
+            elif time.monotonic() > heard + _QUIET_SECONDS:
+                self.server.check()
+
+    def _hang_up(self) -> None:
+        # The driver then finds the connection lost, and the server undoes its transaction when it wakes.
+        with suppress(OSError), socket.socket(fileno=socket.dup(self.fileno())) as line:
+            line.shutdown(socket.SHUT_RDWR)
+
+
+def _silent() -> StorageError:
+    return StorageError("The database does not answer.", remedy="Check OPUSGRAPH_DATABASE_URL and the server.")
 
 
 class _Connection:
     """Reconnects between transactions, and never within one, so that a node outlives a restart of the database."""
 
-    def __init__(self, connection: psycopg.Connection[Any], url: str) -> None:
+    def __init__(self, connection: _Watched) -> None:
         self._connection = connection
-        self._url = url
         self._in_transaction = False
 
     def execute(self, sql: str, parameters: Sequence[Any] = (), /) -> Rows:
@@ -78,7 +161,7 @@ class _Connection:
             except psycopg.OperationalError:
                 if not (may_reconnect and self._connection.broken):
                     raise
-                self._connection = _opened(self._url)
+                self._connection = self._connection.server.open()
                 rows = self._connection.execute(_marked(sql), parameters)
         except psycopg.Error as failure:
             raise _explained(failure) from failure
@@ -107,10 +190,10 @@ class PostgreSQL(Database):
 
     def __init__(self, url: str) -> None:
         super().__init__()
-        self._url = url
+        self._server = _Server(url)
 
     def connect(self) -> _Connection:
-        return _Connection(_opened(self._url), self._url)
+        return _Connection(self._server.open())
 
     def explained(self, failure: Exception) -> OpusgraphError:
         return _explained(failure)
