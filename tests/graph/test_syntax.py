@@ -98,6 +98,12 @@ def test_from_may_name_nothing_else(store, dataset):
         column(store, f"SELECT * {dataset} {{ ?s ?p ?o }}")
 
 
+@pytest.mark.parametrize("query", ["ASKFROM <a:b> {}", "SELECT * fromnamed <a:b> {}"])
+def test_from_cannot_hide_in_another_keyword(store, query):
+    with pytest.raises(QueryError, match="spaces round FROM"):
+        store.query(query)
+
+
 def test_a_query_may_redeclare_a_prefix(store):
     assert column(store, "PREFIX rdaw: <a:> SELECT (rdaw:b AS ?iri) {}") == ["a:b"]
 

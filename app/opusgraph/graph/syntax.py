@@ -61,6 +61,9 @@ def checked_form(query: str, base_url: str) -> str:
             "SERVICE is not allowed: this endpoint fetches nothing from elsewhere.",
             remedy="Send a federated query to an engine of your own, and name this endpoint in it.",
         )
+    # The engine would read ASKFROM as two keywords, and the graph that it names would pass unchecked.
+    if joined := next((token.text for token in found if "FROM" in token.keyword and token.keyword != "FROM"), None):
+        raise QueryError(f"Syntax error: {joined[:50]} is not a keyword.", remedy="Put spaces round FROM.")
     if any(token.keyword == "FROM" for token in found):
         for first, second in pairwise(expanded(found, base_url)):
             if first.keyword == "FROM" and (second.kind == "iri" or second.keyword == "NAMED"):
