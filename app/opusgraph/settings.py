@@ -66,14 +66,20 @@ class Settings:
 
 
 def checked_base_url(url: str) -> str:
-    parts = urlsplit(url)
-    is_web_address = parts.scheme in ("http", "https") and parts.netloc
-    if not is_web_address or set(url) & set(' <>"{}|\\^`?#') or not url.isprintable():
+    if not _is_web_address(url) or set(url) & set(' <>"{}|\\^`?#') or not url.isprintable():
         raise SettingError(
             f"The base URL {url!r} is not a plain http or https address.",
             remedy="Give one such as https://authorities.example.org/.",
         )
     return url.rstrip("/") + "/"
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:  # An unclosed bracket, or a port that is no number.
+        return False
 
 
 def _convert(variable: str, text: str, kind: Any) -> Any:

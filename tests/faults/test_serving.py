@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from opusgraph.catalog import Catalog
+from opusgraph.errors import SettingError
 from opusgraph.settings import Settings
 from tests.catalog.descriptions import save
 from tests.faults.checks import metric, started, until, write_works
@@ -121,6 +122,22 @@ def test_a_port_in_use_is_a_clear_error_and_a_line_of_the_log(tmp_path):
     assert f"Cannot listen on 127.0.0.1 port {port}: Address already in use." in json.loads(log)["message"]
 
 
+@pytest.mark.parametrize("url", ["http://[", "http://example.org:port/", "https://:443/"])
+def test_a_malformed_base_url_is_a_clear_error(url):
+    with pytest.raises(SettingError, match="not a plain http"):
+        Settings(base_url=url)
+
+
+def test_a_dry_run_that_is_stopped_leaves_no_copy_of_the_catalogue(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    works = "".join(f'{{"preferredTitle": "Title {n}"}}\n' for n in range(100_000))
+    with serve_command(Settings(data=tmp_path / "catalogue", token=TOKEN)) as (_, client):
+        assert client.post("imports?dry-run=true&name=works.jsonl", content=works).status_code == 202
+        until(lambda: any(scratch.rglob("*.sqlite")), "the trial copy was made")
+    assert list(scratch.iterdir()) == []
+
+
 @pytest.fixture(scope="module")
 def capped(tmp_path_factory):
     """A server whose every process is under a memory cap, with its settings."""
@@ -157,6 +174,20 @@ def test_the_default_limits_hold_under_a_memory_cap(capped):
     assert [cause for cause, reply in refusals.items() if cause not in reply.text] == []
     assert [reply.status_code for reply in refusals.values()] == [413, 413, 413, 413, 422, 422]
     assert len(select(client, "SELECT * { ?s ?p ?o } LIMIT 1")) == 1
+
+
+def test_the_editor_does_not_load_a_result_too_large_to_show(capped):
+    _, server, client = capped
+    digits = " ".join(f"VALUES ?d{place} {{0 1 2 3 4 5 6 7 8 9}}" for place in range(4))
+    query = f'SELECT * {{ {digits} BIND("{"x" * 10_000}" AS ?filler) }}'  # 100 MB
+
+    def peak_megabytes():
+        return int(Path(f"/proc/{server.pid}/status").read_text().partition("VmHWM:")[2].split()[0]) >> 10
+
+    Path(f"/proc/{server.pid}/clear_refs").write_text("5")  # Resets the peak.
+    before = peak_megabytes()
+    assert client.get("sparql", params={"query": query}, headers={"Accept": "text/html"}).status_code == 200
+    assert peak_megabytes() - before < 50
 
 
 def test_eight_runaway_queries_stop_neither_reads_nor_writes(capped):

@@ -7,11 +7,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from os import environ, getppid
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO
 
 import orjson
@@ -67,8 +68,10 @@ class Jobs:
                 latest = f"SELECT id FROM imports ORDER BY started DESC LIMIT {KEPT}"
                 connection.execute(f"DELETE FROM imports WHERE id NOT IN ({latest})")
             command = [sys.executable, "-P", "-m", __name__, str(job["id"]), str(upload)]
-            process = subprocess.Popen(command, env={**environ, **self._settings.environment()})
-            watcher = threading.Thread(target=self._watch, args=(job["id"], process, upload), daemon=True)
+            # A job that is stopped or killed cannot remove its trial copy of the catalogue, so its server does.
+            scratch = TemporaryDirectory(prefix="opusgraph-import-", ignore_cleanup_errors=True)
+            process = subprocess.Popen(command, env={**environ, **self._settings.environment(), "TMPDIR": scratch.name})
+            watcher = threading.Thread(target=self._watch, args=(job["id"], process, upload, scratch), daemon=True)
             self._running[str(job["id"])] = process, watcher
             watcher.start()
         return job
@@ -94,12 +97,16 @@ class Jobs:
             return str(row[0])
         raise NotFoundError(f"There is no such import. The last {KEPT} are kept.")
 
-    def _watch(self, job_id: str, process: subprocess.Popen[bytes], upload: Path) -> None:
+    def _watch(
+        self, job_id: str, process: subprocess.Popen[bytes], upload: Path, scratch: TemporaryDirectory[str]
+    ) -> None:
         try:
             process.wait()
+            scratch.cleanup()
             upload.unlink(missing_ok=True)
-            if (job := self.get(job_id))["state"] == "running":
-                _save(self._catalog, job | {"state": "failed", "error": _INTERRUPTED})
+            with suppress(OpusgraphError):  # Without the ledger, the job's silence says the same later.
+                if (job := self.get(job_id))["state"] == "running":
+                    _save(self._catalog, job | {"state": "failed", "error": _INTERRUPTED})
         finally:
             del self._running[job_id]
 

@@ -56,7 +56,6 @@ async def editor(request: Request, query: str = "", example: str = "") -> Respon
 
 def _table(result: Result) -> dict[str, Any]:
     """The first rows, each cell a kind of term and its text. `count` is None for a result too large to read here."""
-    body = result.read()
     is_graph = result.media_type == _TRIPLES
     table: dict[str, Any] = {
         "downloads": GRAPH_FORMATS if is_graph else TABLE_FORMATS,
@@ -64,8 +63,10 @@ def _table(result: Result) -> dict[str, Any]:
         "rows": [],
         "count": None,
     }
-    if len(body) > _MAX_SHOWN_BYTES:
+    if result.size > _MAX_SHOWN_BYTES:
+        result.file.close()
         return table
+    body = result.read()
     if is_graph:
         from pyoxigraph import NamedNode, RdfFormat, parse
 
