@@ -165,14 +165,15 @@ def test_the_default_limits_hold_under_a_memory_cap(capped):
     megabyte = b" " * (1 << 20)
     refusals = {
         "limit of 8 MB": client.post("access-points", content=(megabyte for _ in range(50))),
-        "limit is 10,000": client.post("access-points", content=b"[" + b"{}," * 2_700_000 + b"{}]"),
-        "32 deep": client.post("access-points", content=b"[" * 4_000_000 + b"]" * 4_000_000),
+        "400,000 commas": client.post("access-points", content=b"[" + b"{}," * 2_700_000 + b"{}]"),
+        "limit is 10,000": client.post("access-points", content=b"[" + b"{}," * 100_000 + b"{}]"),
+        "32 deep": client.post("access-points", content=b"[" * 300_000 + b"]" * 300_000),
         "limit is 100,000": client.post("sparql", data={"query": "ASK {}" + " " * 1_000_000}),
         "memory": client.post("sparql", data={"query": GREEDY}),
         "nested": client.post("sparql", data={"query": "ASK { FILTER " + "(" * 40_000 + "1" + ")" * 40_000 + "}"}),
     }
     assert [cause for cause, reply in refusals.items() if cause not in reply.text] == []
-    assert [reply.status_code for reply in refusals.values()] == [413, 413, 413, 413, 422, 422]
+    assert [reply.status_code for reply in refusals.values()] == [413, 413, 413, 413, 413, 422, 422]
     assert len(select(client, "SELECT * { ?s ?p ?o } LIMIT 1")) == 1
 
 

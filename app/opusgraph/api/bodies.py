@@ -10,19 +10,26 @@ from opusgraph.api.service import service_of
 from opusgraph.errors import LimitError, UnreadableError
 from opusgraph.model import Entity, from_json
 
+# Parsed, a list of empty objects takes 30 times its size. So values are counted, roughly, before it is.
+VALUES_PER_MEGABYTE = 50_000
+
 
 async def json_body(request: Request) -> Any:
     """The body as JSON, whatever its Content-Type says: curl calls it a form unless told otherwise."""
     body = await request.body()
     if not body.strip():
         raise UnreadableError("The request has no body.", remedy="Send a JSON description.")
+    settings = service_of(request).settings
+    most = settings.max_body_megabytes * VALUES_PER_MEGABYTE
+    if 0 < most < len(body) and sum(map(body.count, (b",", b"{", b"["))) > most:
+        raise LimitError(f"The body is over the limit of {most:,} commas and brackets.", remedy="Send it in parts.")
     try:
         data = orjson.loads(body if body[0] in b"{[" and body[1:2] != b"\0" else _decoded(body))
     except orjson.JSONDecodeError as error:
         if body.count(b"[") + body.count(b"{") > 1000 and ("depth" in error.msg or "recursion" in error.msg):
             raise _too_deep(request) from None
         raise UnreadableError(f"The body is not JSON: {error}.", remedy="Send JSON, in UTF-8.") from None
-    limit = service_of(request).settings.max_depth
+    limit = settings.max_depth
     if limit and body.count(b"[") + body.count(b"{") > limit and _is_deeper(data, limit):
         raise _too_deep(request)
     return data
