@@ -48,7 +48,7 @@ def test_limits_are_settable_and_refuse_by_name(settings):
             "2 MB": client.post("imports", content=b" " * 2_200_000),
             "limit is 2": client.post("access-points", json=[ILIAD] * 3),
             "4 deep": client.post("access-points", json={"partOf": {"partOf": {"partOf": {"partOf": {}}}}}),
-            "nested": client.post("access-points", content=b"[" * 100_000 + b"]" * 100_000),
+            "nested": client.post("access-points", content=b"[" * 40_000 + b"]" * 40_000),
         }
         assert {cause: (reply.status_code, cause in reply.text) for cause, reply in refusals.items()} == dict.fromkeys(
             refusals, (413, True)

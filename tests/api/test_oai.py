@@ -9,8 +9,7 @@ from lxml import etree
 from sickle import Sickle
 
 from opusgraph.api.harvesting import oai_replies
-from opusgraph.catalog import catalog as catalog_module
-from opusgraph.catalog import committing
+from opusgraph.catalog import committing, saving
 from opusgraph.model import Work
 from opusgraph.resources import DATA
 from tests.servers import created
@@ -233,7 +232,7 @@ def test_a_change_stamped_but_not_yet_committed_is_not_missed(client, catalog, m
         stamped.set()
         answered.wait(60)
 
-    monkeypatch.setattr(catalog_module, "commit", slow_commit)
+    monkeypatch.setattr(saving, "commit", slow_commit)
     set_clock(monkeypatch, "2020-01-01T00:00:00.000Z")
     writer = threading.Thread(target=catalog.create, args=(Work(preferred_title="Edda"),), kwargs={"by": "test"})
     writer.start()

@@ -63,7 +63,7 @@ def test_users_text_stays_text_on_every_page(client):
         "precededBy": HOSTILE,
     }
     work = created(client, "works", description)["id"]
-    query = "SELECT * { ?s ?p ?o . BIND(<javascript:alert(1)> AS ?link) }"
+    query = "SELECT * { ?s ?p ?o . BIND(IRI('javascript:alert(1)') AS ?link) }"
     desk = f"desk/works/{work[-12:]}"
     pages = [
         *(read(client, path) for path in ("", work, f"{desk}/edit", f"{desk}/delete")),
