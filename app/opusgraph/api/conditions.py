@@ -44,6 +44,7 @@ def conditional(request: Request, body: bytes, media_type: str, headers: dict[st
 
 
 @lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def as_uri(iri: str) -> str:
     """A header can hold only ASCII."""
     return quote(iri, safe="%/:@[]!$&'()*+,;=?#")
