@@ -11,15 +11,11 @@ from opusgraph.cli import options as shared
 from opusgraph.cli.outputs import check_replaceable, is_input
 from opusgraph.errors import SettingError
 from opusgraph.formats.labelling import labelled
-from opusgraph.rules.builder import builder_for
-from opusgraph.rules.profile import DEFAULT_PROFILE, load_profile
 from opusgraph.rules.result import Result
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="JSON, MARC, RDF or a spreadsheet; - for standard input")
-    shared.add_profile(parser)
-    shared.add_encoding(parser)
+    shared.add_file_to_read(parser)
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print each result in full, as a line of JSON")
     form.add_argument("--explain", action="store_true", help="print each heading's parts, MARC field and variants")
@@ -29,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
+    builder = shared.builder_from(options)
     outcomes: dict[str, Result | str] = {}
     status = skipped = 0
     if options.output:

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from opusgraph.errors import UnreadableError
+from opusgraph.rules.builder import Builder, builder_for
+from opusgraph.rules.profile import DEFAULT_PROFILE, load_profile
 from opusgraph.settings import Settings
 
 BY = "command line"
@@ -28,6 +30,17 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
 
 def add_dry_run(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="show what would change, and change nothing")
+
+
+def add_file_to_read(parser: argparse.ArgumentParser) -> None:
+    """For a command that needs no catalogue."""
+    parser.add_argument("file", metavar="FILE", help="JSON, MARC, RDF or a spreadsheet; - for standard input")
+    add_profile(parser)
+    add_encoding(parser)
+
+
+def builder_from(options: argparse.Namespace) -> Builder:
+    return builder_for(load_profile(settings_from(options).profile or DEFAULT_PROFILE))
 
 
 def settings_from(options: argparse.Namespace) -> Settings:

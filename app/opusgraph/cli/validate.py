@@ -7,21 +7,17 @@ import orjson
 from opusgraph.catalog.checking import FileCheck, report_in
 from opusgraph.catalog.validation import has_violation, report_has_violation
 from opusgraph.cli import options as shared
-from opusgraph.rules.builder import builder_for
-from opusgraph.rules.profile import DEFAULT_PROFILE, load_profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="JSON, MARC, RDF or a spreadsheet; - for standard input")
-    shared.add_profile(parser)
-    shared.add_encoding(parser)
+    shared.add_file_to_read(parser)
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print each record's findings as a line of JSON")
     form.add_argument("--shacl", action="store_true", help="print a standard SHACL report, in Turtle")
 
 
 def run(options: argparse.Namespace) -> int:
-    builder = builder_for(load_profile(shared.settings_from(options).profile or DEFAULT_PROFILE))
+    builder = shared.builder_from(options)
     counts: Counter[str] = Counter()
     with shared.opened(options.file) as stream:
         check = FileCheck(stream, builder, encoding=options.encoding)
