@@ -8,6 +8,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from opusgraph.logs import JsonFormatter
 from tests.servers import created, select, serving
 
+pytestmark = pytest.mark.long
+
 ILIAD = {"preferredTitle": "Iliad", "creator": "Homer"}
 
 

@@ -20,6 +20,8 @@ from tests.faults.checks import until
 from tests.graph.ledger import RUNAWAY, Ledger
 from tests.servers import TOKEN, created, serving
 
+pytestmark = pytest.mark.long
+
 ILIAD = {"preferredTitle": "Iliad", "creator": "Homer"}
 PADDING = b" " * (load.LARGE_BODY + 1)
 

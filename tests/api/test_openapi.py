@@ -42,6 +42,7 @@ def test_every_route_has_a_typed_reply(demo):
             )
 
 
+@pytest.mark.long
 def test_every_routes_example_works_and_its_reply_fits_its_schema(own_demo):
     own_demo.post("imports", json={"preferredTitle": "Beowulf"})
     own_demo.post("agents", json={"preferredName": "Turold"})

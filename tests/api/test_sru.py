@@ -336,6 +336,7 @@ def test_soap_is_answered_in_its_own_version_and_reads_no_file(demo, tmp_path, m
     assert demo.post("sru", content="<" * 70_000).status_code == 413
 
 
+@pytest.mark.long
 def test_any_query_gets_well_formed_xml(demo):
     pieces = ["dc.title", "rec.id", "=", "==", " any ", " and ", " not ", *"()\"\\*?^/<>&%_' \0", "a", "19", "源", "ß"]
 

@@ -11,6 +11,8 @@ from opusgraph.model import TYPES
 from opusgraph.model.jsonld import listings
 from tests.servers import created
 
+pytestmark = pytest.mark.long
+
 BF = rdflib.Namespace("http://id.loc.gov/ontologies/bibframe/")
 MOZART = {"type": "Person", "preferredName": "Mozart, Wolfgang Amadeus", "birthDate": "1756", "deathDate": "1791"}
 OPERA = {

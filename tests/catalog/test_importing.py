@@ -1,3 +1,5 @@
+import gzip
+
 import pytest
 
 from opusgraph.catalog import Catalog
@@ -132,8 +134,10 @@ def test_authority_files_import_with_their_headings_unaltered_and_again_without_
 
 
 def test_the_order_of_authority_and_bibliographic_files_makes_no_difference(shared, tmp_path):
-    names = ("authority-works.xml", "authority-agents.mrc.gz", "bibliographic.mrc.gz")
-    paths = [shared / "records/marc" / name for name in names]
+    folder, some = shared / "records/marc", tmp_path / "some.mrc"
+    records = gzip.decompress((folder / "bibliographic.mrc.gz").read_bytes()).split(b"\x1d")
+    some.write_bytes(b"\x1d".join(records[:-1:4]) + b"\x1d")
+    paths = [folder / "authority-works.xml", folder / "authority-agents.mrc.gz", some]
     assert import_files(tmp_path / "a", paths)[1] == import_files(tmp_path / "b", paths[::-1])[1]
 
 

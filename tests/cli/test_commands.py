@@ -134,6 +134,7 @@ def headings(catalog):
 
 
 @pytest.mark.parametrize("name", ["turtle", "ntriples", "jsonld", "rdfxml", "csv", "marc", "marcxml"])
+@pytest.mark.long
 def test_an_export_imports_as_the_same_catalogue(command, catalog, settings, tmp_path, monkeypatch, name):
     load_demo(catalog)
     (tmp_path / "export").write_bytes(command("export", "--format", name).raw)

@@ -46,6 +46,7 @@ def test_every_kind_of_work_can_be_picked():
     assert {kind for family in families().values() for kind in family.kinds or ()} == set(KINDS.terms)
 
 
+@pytest.mark.long
 def test_the_edit_form_holds_every_demo_entity_whole(demo):
     for collection in ("works", "expressions", "agents"):
         for item in demo.get(collection, params={"limit": 1000}).json()["items"][::3]:

@@ -1,5 +1,6 @@
 """Changing works, expressions and agents."""
 
+from functools import cache
 from typing import Annotated, Any
 
 import orjson
@@ -61,6 +62,7 @@ def outcome_reply(request: Request, outcome: Outcome, dry_run: bool) -> Response
     return json_reply(entity | report, 201 if is_new else 200, headers, "application/ld+json")
 
 
+@cache
 def router_for(collection: str) -> APIRouter:
     router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Awaitable, Callable
+from functools import cache
 from typing import Annotated
 
 import orjson
@@ -49,6 +50,7 @@ def reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
     return read
 
 
+@cache
 def router_for(collection: str) -> APIRouter:
     router = APIRouter(prefix=f"/{collection}", tags=[collection.capitalize()])
     router.get("/{id}", name=f"Read one of the {collection}", openapi_extra={"parameters": [_VIEW]})(reader(collection))

@@ -1,5 +1,6 @@
 """How an entity came to be: its sources, and its versions to read, compare and restore."""
 
+from functools import cache
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -26,6 +27,7 @@ def _summary(version: Version, base_url: str) -> Json:
     }
 
 
+@cache
 def router_for(collection: str) -> APIRouter:
     router = APIRouter(prefix=f"/{collection}/{{id}}", tags=[collection.capitalize()])
 
