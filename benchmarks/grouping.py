@@ -41,7 +41,7 @@ def grouped(records: Iterable[pymarc.Record]) -> Grouped:
         Catalog.open(Settings(data=Path(scratch), profile="lc-pcc")) as catalog,
     ):
         importer, file = Importer(catalog, "benchmark"), io.BytesIO(b"".join(each.as_marc() for each in records))
-        importer.take(read_ahead(file, "records.mrc", importer.reading, catalog.database))
+        importer.take(read_ahead(file, importer.reading, catalog.database))
         found = list(worksets(catalog.ledger, ""))
         creators = ((each.record, getattr(catalog.ledger.live(each.work).entity, "creator", ())) for each in found)
         return Grouped(

@@ -20,7 +20,8 @@ from benchmarks.report import BenchmarkError, Row
 from benchmarks.words import Words
 from benchmarks.workspace import Workspace
 from opusgraph.catalog import Catalog
-from opusgraph.catalog.imports.ahead import collect_garbage_rarely, read_ahead
+from opusgraph.catalog.imports.ahead import read_ahead
+from opusgraph.catalog.imports.garbage import collect_garbage_rarely
 from opusgraph.catalog.imports.importer import Importer
 from opusgraph.settings import Settings
 
@@ -119,7 +120,7 @@ def _timed(data: Path, records: list[bytes]) -> float:
     with Catalog.open(Settings(data=data)) as catalog:
         file, importer = io.BytesIO(b"".join(records)), Importer(catalog, "benchmark")
         started = time.process_time()
-        report = importer.take(read_ahead(file, "records.mrc", importer.reading, catalog.database))
+        report = importer.take(read_ahead(file, importer.reading, catalog.database))
     if report.rejects:
         raise BenchmarkError(f"A record was rejected: {report.rejects[0]}")
     return time.process_time() - started

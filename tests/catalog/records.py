@@ -36,7 +36,7 @@ def book(number, *lines, status="n", year=None, language="eng", published=1990, 
 
 def bring(catalog, *records, source="", name="records.mrk"):
     importer = Importer(catalog, "test", name=name, source=source)
-    return importer.take(read_ahead(io.BytesIO("".join(records).encode()), name, importer.reading, catalog.database))
+    return importer.take(read_ahead(io.BytesIO("".join(records).encode()), importer.reading, catalog.database))
 
 
 def upload(client, *records):

@@ -7,6 +7,7 @@ import pytest
 
 from opusgraph.catalog.imports.ahead import MIN_BYTES, read_ahead, share_read
 from opusgraph.catalog.imports.arrivals import Reading
+from opusgraph.catalog.imports.describers import MAX_DESCRIBERS
 from opusgraph.errors import UnreadableError
 
 COUNT = 2500
@@ -19,7 +20,7 @@ LINES = b"".join(
 
 @pytest.fixture
 def ahead(catalog):
-    return lambda file: read_ahead(file, "works", Reading(), catalog.database)
+    return lambda file: read_ahead(file, Reading(), catalog.database)
 
 
 @pytest.fixture
@@ -46,11 +47,17 @@ def test_records_before_the_damage_still_come(large, ahead):
     assert 2000 < len(records) < COUNT
 
 
-def test_a_reader_that_dies_is_not_taken_for_the_end_of_the_file(large, ahead):
+@pytest.mark.parametrize("victim", ["reader", "describer"])
+def test_a_process_that_dies_is_not_taken_for_the_end_of_the_file_and_leaves_no_other(large, ahead, victim):
+    large.write_bytes(LINES * 8)
     with large.open("rb") as file:
         records = ahead(file)
         next(records)
         (reader,) = (each for each in psutil.Process().children() if read_ahead.__module__ in each.cmdline())
-        reader.kill()
+        describers = reader.children()
+        assert len(describers) == min(len(reader.cpu_affinity()), MAX_DESCRIBERS)
+        (reader if victim == "reader" else describers[0]).kill()
         with pytest.raises(UnreadableError, match="cut short"):
             list(records)
+    left = psutil.wait_procs(describers, timeout=0.5)[1]
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in left) or not psutil.wait_procs(left, timeout=30)[1]

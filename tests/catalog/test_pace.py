@@ -80,5 +80,5 @@ def test_editions_and_translations_count_for_their_work(catalog):
         authority(3, "100 0# $aHomer.$tIliad.$lFrench"),
         authority(4, "100 0# $aHomer.$tOdyssey"),
     ])  # fmt: skip
-    first, *others = map(works_in, read_ahead(io.BytesIO(file.encode()), "", Reading(), catalog.database))
+    first, *others = map(works_in, read_ahead(io.BytesIO(file.encode()), Reading(), catalog.database))
     assert [each == first for each in others] == [True, True, False]

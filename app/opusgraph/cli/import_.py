@@ -8,7 +8,8 @@ import orjson
 
 from opusgraph.catalog import Catalog
 from opusgraph.catalog.backups import trial_copy
-from opusgraph.catalog.imports.ahead import collect_garbage_rarely, share_read
+from opusgraph.catalog.imports.ahead import share_read
+from opusgraph.catalog.imports.garbage import collect_garbage_rarely
 from opusgraph.catalog.imports.importer import Importer
 from opusgraph.catalog.imports.rejects import Rejects, holds_rejects
 from opusgraph.catalog.imports.sieve import rounds_of
@@ -76,7 +77,7 @@ def _import(catalog: Catalog, importer: Importer, name: str, options: argparse.N
             def on_progress(count: int) -> None:
                 show(f"{count:,} records", share_read(stream) if stream.seekable() else None)
 
-            useless = importer.take_rounds(rounds_of(stream, name, catalog, importer, on_progress)).uselessness
+            useless = importer.take_rounds(rounds_of(stream, catalog, importer, on_progress)).uselessness
         failure = useless and f"{name}: {useless}"
     except UnreadableError as error:
         failure = str(error)

@@ -1,36 +1,21 @@
 """The one door for files. Each reader is loaded only when its format is met."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from opusgraph.formats.decoding import codec_of, text_of
-from opusgraph.formats.marc import read_marc
 from opusgraph.formats.recognition import MARC, RDF, is_from_lc, recognise_format
 from opusgraph.formats.record import Piece, Read, Record
 from opusgraph.formats.streams import opened
 
 
-def read(
-    stream: BinaryIO,
-    name: str = "",
-    *,
-    base_url: str = "",
-    encoding: str | None = None,
-    is_known: Callable[[bytes], bool] | None = None,
-) -> Iterator[Record]:
+def read(stream: BinaryIO, name: str = "", *, base_url: str = "", encoding: str | None = None) -> Iterator[Record]:
     """Every record of a file, sound or not. Raises UnreadableError for a file that cannot be read.
 
     The content decides the format, whatever the file's `name`. `encoding` is for text that does not mark its own.
-    `is_known` spares the MARC records that need no reading.
     """
-    head, content = opened(stream)
-    found = recognise_format(head)
-    if found in MARC:
-        yield from read_marc(content, found, encoding, is_known)
-    elif found in RDF and is_from_lc(head):
-        yield from (record for piece in _lc_pieces(head, content, found, encoding) for record in piece.records())
-    else:
-        yield from _read_whole(head, content, found, base_url, encoding)
+    for piece in pieces(stream, base_url=base_url, encoding=encoding):
+        yield from piece.records()
 
 
 def pieces(stream: BinaryIO, *, base_url: str = "", encoding: str | None = None) -> Iterator[Piece]:

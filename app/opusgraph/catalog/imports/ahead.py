@@ -1,6 +1,5 @@
-"""Reading and describing a large file in a second process, some batches ahead of the one that takes its records in."""
+"""Reading a large file in other processes, some batches ahead of the one that takes its records in."""
 
-import gc
 import io
 import os
 import pickle
@@ -12,41 +11,32 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
-from typing import IO, BinaryIO
+from typing import IO, BinaryIO, NamedTuple
 
-from opusgraph.catalog.headings.profiles import builder_of
-from opusgraph.catalog.imports.arrivals import Arrival, Reading, arrivals, read
+from opusgraph.catalog.headings.profiles import builder_of, profile_of
+from opusgraph.catalog.imports.arrivals import Arrival, Reading, arrivals, pieces_in
+from opusgraph.catalog.imports.describers import cut_short, pickled_arrivals
+from opusgraph.catalog.imports.garbage import collect_garbage_if_due, collect_garbage_rarely
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.catalog.ledger.database import Database
 from opusgraph.catalog.ledger.location import database_at
-from opusgraph.errors import OpusgraphError, UnreadableError
-from opusgraph.formats.record import BATCH, Piece, Record, batches
+from opusgraph.errors import OpusgraphError
+from opusgraph.formats.record import Glance, Piece, Record, batches
 
 _DATABASE = "OPUSGRAPH_READ_AHEAD_FOR"  # not an argument, since the address may hold a password
 # A smaller file is read in less time than a process takes to start.
 MIN_BYTES = 512 << 10
-_BATCHES_AHEAD = 8
-_MAX_UNCOLLECTED = 2_000_000  # objects
+_SENDINGS_AHEAD = 32
 
 
-def collect_garbage_rarely() -> None:
-    """For a process that only imports. A batch holds many objects and few cycles, so looking for them is wasted."""
-    gc.freeze()
-    gc.set_threshold(5 * _MAX_UNCOLLECTED, 10, 10)
-
-
-def collect_garbage_if_due() -> None:
-    """Between two batches, when there is least to look through."""
-    if gc.get_count()[0] > _MAX_UNCOLLECTED:
-        gc.collect()
-
-
-def read_ahead(file: BinaryIO, name: str, reading: Reading, database: Database) -> Iterator[Arrival]:
+def read_ahead(file: BinaryIO, reading: Reading, database: Database) -> Iterator[Arrival]:
     """The arrivals of a file that nothing has been read from yet. With `reading.only`, `set_aside` has written it."""
     if _size(file) < MIN_BYTES // (8 if reading.only else 1):
-        yield from _arrivals(file, name, reading, database)
+        ledger = Ledger(database.connection)
+        records = (record for piece in _pieces(file, reading, ledger) for record in piece.records())
+        yield from arrivals(records, builder_of(ledger), reading)
         return
-    command = [sys.executable, "-P", "-m", __name__, name, *(each or "" for each in reading)]
+    command = [sys.executable, "-P", "-m", __name__, *(each or "" for each in reading)]
     environment = {**os.environ, _DATABASE: database.address}
     with subprocess.Popen(command, stdin=file, stdout=subprocess.PIPE, env=environment) as reader:
         assert reader.stdout
@@ -59,10 +49,8 @@ def read_ahead(file: BinaryIO, name: str, reading: Reading, database: Database) 
             reader.kill()
 
 
-def _arrivals(file: BinaryIO, name: str, reading: Reading, database: Database) -> Iterator[Arrival]:
-    ledger = Ledger(database.connection)
-    records = _records_set_aside(file) if reading.only else read(file, name, reading, ledger)
-    return arrivals(records, builder_of(ledger), reading)
+def _pieces(file: BinaryIO, reading: Reading, ledger: Ledger) -> Iterator[Piece]:
+    return _pieces_set_aside(file) if reading.only else pieces_in(file, reading, ledger)
 
 
 def set_aside(pieces: Iterable[tuple[int, Piece]], file: IO[bytes]) -> None:
@@ -74,10 +62,20 @@ def set_aside(pieces: Iterable[tuple[int, Piece]], file: IO[bytes]) -> None:
     file.seek(0)
 
 
-def _records_set_aside(file: BinaryIO) -> Iterator[Record]:
+class _Numbered(NamedTuple):
+    number: int
+    piece: Piece
+
+    def glance(self) -> Glance | None:
+        return self.piece.glance()
+
+    def records(self) -> list[Record]:
+        return [record._replace(number=self.number) for record in self.piece.records()]
+
+
+def _pieces_set_aside(file: BinaryIO) -> Iterator[Piece]:
     for packed in iter(lambda: pickle.load(file), None):
-        for number, piece in pickle.loads(zlib.decompress(packed)):
-            yield from (record._replace(number=number) for record in piece.records())
+        yield from map(_Numbered._make, pickle.loads(zlib.decompress(packed)))
 
 
 def share_read(file: BinaryIO) -> float:
@@ -99,11 +97,11 @@ def _receive(pipe: IO[bytes]) -> list[Arrival] | OpusgraphError | None:
     try:
         sent: list[Arrival] | OpusgraphError | None = pickle.load(pipe)
     except (EOFError, pickle.UnpicklingError):
-        return UnreadableError("The reading of the file was cut short.", remedy="Import it again to finish.")
+        return cut_short()
     return sent
 
 
-def _send(name: str, base_url: str, encoding: str, source: str, only: str) -> None:
+def _send(base_url: str, encoding: str, source: str, only: str) -> None:
     # Whatever stops the other process stops this one, and without a traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
@@ -118,10 +116,11 @@ def _send(name: str, base_url: str, encoding: str, source: str, only: str) -> No
 
     try:
         with closing(database_at(os.environ[_DATABASE])) as database, ThreadPoolExecutor(1) as sender:
-            for batch in batches(_arrivals(sys.stdin.buffer, name, reading, database), BATCH):
-                sending.append(sender.submit(send, pickle.dumps(batch, pickle.HIGHEST_PROTOCOL)))
+            ledger = Ledger(database.connection)
+            for pickled in pickled_arrivals(_pieces(sys.stdin.buffer, reading, ledger), profile_of(ledger), reading):
+                sending.append(sender.submit(send, pickled))
                 collect_garbage_if_due()
-                if len(sending) > _BATCHES_AHEAD:
+                if len(sending) > _SENDINGS_AHEAD:
                     sending.popleft().result()
     except OpusgraphError as error:
         end = error

@@ -3,20 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
-from opusgraph import formats
 from opusgraph.catalog.changes.references import dereferenced, needs_catalogue
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.catalog.ledger.kept import Statement, digest_of
 from opusgraph.catalog.ledger.keys import lccns
 from opusgraph.catalog.sources.statements import Describer, Rank
 from opusgraph.errors import DescriptionError
-from opusgraph.formats.record import BATCH, Origin, Record
+from opusgraph.formats.marc.reading import MarcPiece
+from opusgraph.formats.reading import pieces
+from opusgraph.formats.record import BATCH, Origin, Piece, Read, Record, batches
 from opusgraph.model import Entity, to_json
 from opusgraph.model.ids import is_local
 from opusgraph.rules.builder import Builder
 
 # Raise this when a reader learns to say more. Records that are imported again are then read again.
 READING = 1
+_ASKED_AT_ONCE = 250
 
 # What can be asked for alone, and what the other records are called.
 UNWANTED = {"held": "record of an entity that is not held", "works": "record of an agent that no work names"}
@@ -43,17 +45,20 @@ class Arrival(NamedTuple):
     needs_catalogue: bool = False
 
 
-def read(stream: BinaryIO, name: str, reading: Reading, ledger: Ledger) -> Iterator[Record]:
+def pieces_in(stream: BinaryIO, reading: Reading, ledger: Ledger) -> Iterator[Piece]:
     """A MARC record whose very bytes the catalogue has had is read no further."""
-    sql = "SELECT 1 FROM records WHERE digest = ? LIMIT 1"
-
-    def is_known(raw: bytes) -> bool:
-        return ledger.execute(sql, (reading.digest(raw),)).fetchone() is not None
-
-    has_records = ledger.execute("SELECT 1 FROM records LIMIT 1").fetchone()
-    return formats.read(
-        stream, name, base_url=reading.base_url, encoding=reading.encoding, is_known=is_known if has_records else None
-    )
+    found = pieces(stream, base_url=reading.base_url, encoding=reading.encoding)
+    if not ledger.execute("SELECT 1 FROM records LIMIT 1").fetchone():
+        yield from found
+        return
+    for some in batches(found, _ASKED_AT_ONCE):
+        digests = [reading.digest(each.raw) if isinstance(each, MarcPiece) else 0 for each in some]
+        rows = ledger.among("SELECT digest FROM records WHERE digest IN ({})", list(filter(None, digests)))
+        known = {digest for (digest,) in rows}
+        for piece, digest in zip(some, digests, strict=True):
+            if digest in known and isinstance(piece, MarcPiece):
+                piece = Read(Record(piece.position, raw=piece.raw, is_known=True))
+            yield piece
 
 
 def arrivals(records: Iterable[Record], builder: Builder, reading: Reading) -> Iterator[Arrival]:

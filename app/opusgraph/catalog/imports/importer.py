@@ -8,9 +8,9 @@ from opusgraph.catalog.catalog import Catalog
 from opusgraph.catalog.changes.change import Change, Kind
 from opusgraph.catalog.changes.editor import Editor
 from opusgraph.catalog.headings.profiles import builder_of
-from opusgraph.catalog.imports.ahead import collect_garbage_if_due
 from opusgraph.catalog.imports.arrivals import Arrival, Reading, arrivals
 from opusgraph.catalog.imports.batch import Batch
+from opusgraph.catalog.imports.garbage import collect_garbage_if_due
 from opusgraph.catalog.imports.pace import Overtaken, Pace, works_in
 from opusgraph.catalog.imports.report import Report
 from opusgraph.catalog.ledger import Ledger, imports

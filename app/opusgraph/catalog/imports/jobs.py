@@ -17,8 +17,9 @@ from opusgraph.catalog.backups import trial_copy
 from opusgraph.catalog.catalog import Catalog
 from opusgraph.catalog.headings.profiles import builder_of
 from opusgraph.catalog.imports import staging
-from opusgraph.catalog.imports.ahead import collect_garbage_rarely, share_read
+from opusgraph.catalog.imports.ahead import share_read
 from opusgraph.catalog.imports.arrivals import Arrival, Reading, arrivals
+from opusgraph.catalog.imports.garbage import collect_garbage_rarely
 from opusgraph.catalog.imports.importer import Importer, checked_source
 from opusgraph.catalog.imports.preview import Preview
 from opusgraph.catalog.imports.rejects import reject_line
@@ -220,7 +221,7 @@ def _run(job_id: str, upload: Path) -> None:
         )
         collect_garbage_rarely()
         try:
-            rounds: Iterable[Iterable[Arrival]] = rounds_of(stream, job["file"], target, importer, show_progress)
+            rounds: Iterable[Iterable[Arrival]] = rounds_of(stream, target, importer, show_progress)
             if layouts := [Layout(**each) for each in job.get("columns", ())]:
                 rounds = [_mapped(stream, layouts, target, importer.reading, show_progress)]
             preview = Preview(target.ledger) if job["dryRun"] and "stage" in job else None

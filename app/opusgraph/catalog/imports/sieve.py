@@ -77,7 +77,7 @@ def _keys_held(ledger: Ledger, only: str, after: int | None) -> set[int]:
 
 
 def rounds_of(
-    file: BinaryIO, name: str, catalog: Catalog, importer: Importer, on_progress: Callable[[int], object]
+    file: BinaryIO, catalog: Catalog, importer: Importer, on_progress: Callable[[int], object]
 ) -> Iterator[Iterable[Arrival]]:
     """A file for an importer: whole, or sifted. `on_progress` is given the number of records that have been read."""
 
@@ -89,9 +89,9 @@ def rounds_of(
 
     if importer.reading.only:
         check_holds_something(catalog, importer.reading.only)
-        yield from map(counted, Sieve(catalog, importer, on_progress).rounds(file, name))
+        yield from map(counted, Sieve(catalog, importer, on_progress).rounds(file))
     else:
-        yield counted(read_ahead(file, name, importer.reading, catalog.database))
+        yield counted(read_ahead(file, importer.reading, catalog.database))
 
 
 def check_holds_something(catalog: Catalog, only: str) -> None:
@@ -108,7 +108,7 @@ class Sieve:
         self._skipped: Counter[str] = Counter()
         self._fault: UnreadableError | None = None
 
-    def rounds(self, file: BinaryIO, name: str) -> Iterator[Iterable[Arrival]]:
+    def rounds(self, file: BinaryIO) -> Iterator[Iterable[Arrival]]:
         """Each must be in the catalogue before the next is asked for."""
         with ExitStack() as stack:
             index = stack.enter_context(tempfile.TemporaryFile())
@@ -121,7 +121,7 @@ class Sieve:
                 position, taken = self._catalog.ledger.position(), self._importer.report.records
                 with tempfile.TemporaryFile() as aside:
                     set_aside(chosen, aside)
-                    yield read_ahead(aside, name, self._importer.reading, self._catalog.database)
+                    yield read_ahead(aside, self._importer.reading, self._catalog.database)
                 for number in self._importer.unwanted:
                     self._is_done[number] = False
                 if self._importer.report.records == taken or not (numbers := self._needed(index, position)):

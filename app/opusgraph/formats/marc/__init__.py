@@ -1,6 +1,6 @@
 """MARC records, in and out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from opusgraph.formats.marc.serializations.recognition import recognise
@@ -9,11 +9,9 @@ from opusgraph.formats.record import Record
 __all__ = ["read_marc", "recognise"]
 
 
-def read_marc(
-    stream: BinaryIO, serialization: str, encoding: str | None = None, is_known: Callable[[bytes], bool] | None = None
-) -> Iterator[Record]:
+def read_marc(stream: BinaryIO, serialization: str, encoding: str | None = None) -> Iterator[Record]:
     """Every record, sound or not. `encoding` is the code page of those that are not in Unicode."""
     # Every file is recognised, but only a MARC file needs the tables that this loads.
-    from opusgraph.formats.marc.reading import read_records
+    from opusgraph.formats.marc.reading import marc_pieces
 
-    return read_records(stream, serialization, encoding, is_known)
+    return (record for piece in marc_pieces(stream, serialization, encoding) for record in piece.records())

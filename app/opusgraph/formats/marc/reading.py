@@ -1,6 +1,6 @@
 """MARC files, record by record."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterator
 from typing import BinaryIO, NamedTuple
 
 from opusgraph.errors import OpusgraphError, UnreadableError
@@ -19,13 +19,6 @@ SERIALIZATIONS: dict[str, type[Serialization]] = {"marc": Iso2709, "marcxml": Ma
 
 _NOT_DESCRIPTIVE = dict.fromkeys("uvxy", "holdings record") | {"w": "classification record", "q": "community record"}
 _HEADINGS = ("100", "110", "111", "130", "240", "245")
-
-
-def read_records(
-    stream: BinaryIO, serialization: str, encoding: str | None, is_known: Callable[[bytes], bool] | None
-) -> Iterator[Record]:
-    for reader, raw, position in marc_pieces(stream, serialization, encoding):
-        yield Record(position, raw=raw, is_known=True) if is_known and is_known(raw) else _read(reader, raw, position)
 
 
 class MarcPiece(NamedTuple):
