@@ -12,7 +12,7 @@ from opusgraph.api.conditions import as_uri, conditional
 from opusgraph.api.replies import json_reply
 from opusgraph.api.representations import VIEW_NAMES, chosen, links_for
 from opusgraph.api.service import service_of
-from opusgraph.catalog.exports.documents import brief, document
+from opusgraph.catalog.exports.documents import brief, live_document
 from opusgraph.errors import OpusgraphError
 
 COLLECTIONS = ("works", "expressions", "agents")
@@ -38,9 +38,8 @@ def reader(collection: str) -> Callable[[Request], Awaitable[Response]]:
         # Two indexed reads take less time than handing them to a thread would.
         service = service_of(request)
         name, _, suffix = request.path_params["id"].partition(".")
-        with service.catalog.reading() as ledger:
-            stored = ledger.live(f"{collection}/{name}")
-            data = document(ledger, stored, service.base_url, cursor(request))
+        ledger = service.catalog.ledger
+        stored, data = live_document(ledger, f"{collection}/{name}", service.base_url, cursor(request))
         representation = chosen(request, suffix)
         headers = {} if suffix else {"Vary": "Accept"}
         headers["Link"] = links_for(representation, service.base_url, stored.id, data.get("more"))

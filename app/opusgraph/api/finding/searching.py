@@ -187,16 +187,15 @@ def browse(request: Request) -> Response:
     if not request.query_params.keys() & {"after", "before"}:
         _check_asked(request, "preceding", "collection", "limit", "after", "before")
     service = service_of(request)
-    with service.catalog.reading() as ledger:
-        page = finding.browse(
-            ledger,
-            text_in(request, "q"),
-            after=request.query_params.get("after"),
-            before=request.query_params.get("before"),
-            collection=choice_in(request, "collection", COLLECTIONS),
-            limit=number_in(request, "limit", _LIMIT),
-            preceding=number_in(request, "preceding", _PRECEDING),
-        )
+    page = finding.browse(
+        service.catalog.ledger,
+        text_in(request, "q"),
+        after=request.query_params.get("after"),
+        before=request.query_params.get("before"),
+        collection=choice_in(request, "collection", COLLECTIONS),
+        limit=number_in(request, "limit", _LIMIT),
+        preceding=number_in(request, "preceding", _PRECEDING),
+    )
     previous = page.previous and address(request, "browse", q=None, preceding=None, after=None, before=page.previous)
     following = page.next and address(request, "browse", q=None, preceding=None, before=None, after=page.next)
     items = [_line(hit, service.base_url) for hit in page.hits]

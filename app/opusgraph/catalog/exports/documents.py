@@ -47,20 +47,35 @@ def _made_absolute(data: dict[str, Any], base_url: str) -> list[dict[str, Any]]:
     return links
 
 
-def document(ledger: Ledger, stored: Stored, base_url: str, after: str | None = None) -> dict[str, Any]:
+def live_document(ledger: Ledger, entity_id: str, base_url: str, after: str | None) -> tuple[Stored, dict[str, Any]]:
+    """Of one state of the catalogue, without the cost of a transaction."""
+    while True:
+        stored = ledger.live(entity_id)
+        data, is_current = _with_neighbours(ledger, stored, base_url, after)
+        if is_current:
+            return stored, data
+
+
+def document(ledger: Ledger, stored: Stored, base_url: str) -> dict[str, Any]:
     """The description with a page of its listings. `more` is the address of the next page."""
+    return _with_neighbours(ledger, stored, base_url, None)[0]
+
+
+def _with_neighbours(ledger: Ledger, stored: Stored, base_url: str, after: str | None) -> tuple[dict[str, Any], bool]:
     assert stored.graph is not None
-    data = description(ledger, stored.graph, base_url)
-    names = listings(TYPES[stored.type])
-    linked = ledger.linked_from_each(stored.id, [_LINKED_BY[name] for name in names], after, LISTED + 1)
-    pages = dict(zip(names, linked, strict=True))
+    data, names = orjson.loads(stored.graph), listings(TYPES[stored.type])
+    links, keys = _made_absolute(data, base_url), [_LINKED_BY[name] for name in names]
+    found = ledger.neighbours(stored, {link["id"] for link in links}, keys, after, LISTED + 1)
+    for link in links:
+        link.update(brief(found.targets[link["id"]], base_url))
+    pages = dict(zip(names, found.pages, strict=True))
     # All the listings of a page end at one id, so that one cursor serves them all.
     end = min((page[LISTED - 1].id[-12:] for page in pages.values() if len(page) > LISTED), default=None)
     for key, page in pages.items():
         data[key] = [brief(each, base_url) for each in page if not end or each.id[-12:] <= end]
     if end:
         data["more"] = f"{data['id']}?after={end}"
-    return data
+    return data, found.is_current
 
 
 def brief(summary: Summary, base_url: str) -> dict[str, str]:

@@ -40,10 +40,9 @@ def browse(
         start, preceding = _position(before, "before"), limit
     else:
         start, preceding = (filing_key(text), "", 0, 0), min(preceding, limit - 1)
-    earlier = _rows(ledger, start, collection, preceding + 1, backwards=True)
+    earlier, later = _around(ledger, start, collection, preceding + 1, 1 if before else limit + 1)
     shown = earlier[:preceding][::-1]
     room = 0 if before else limit - len(shown)
-    later = _rows(ledger, start, collection, room + 1)
     rows = shown + later[:room]
     first, last = (_key(rows[0]), _key(rows[-1])) if rows else (start, (*start[:3], start[3] - 1))
     return Page(
@@ -54,13 +53,20 @@ def browse(
     )
 
 
-def _rows(ledger: Ledger, start: Position, collection: str | None, limit: int, backwards: bool = False) -> list[Any]:
-    comparison, order = ("<", " DESC") if backwards else (">=", "")
-    sql = f"""{HITS} WHERE {"h.collection = ? AND" if collection else ""}
+def _around(
+    ledger: Ledger, start: Position, collection: str | None, earlier: int, later: int
+) -> tuple[list[Any], list[Any]]:
+    """So many rows on each side, the nearest first. It is one statement, and so needs no transaction."""
+    # With the limits in its text, PostgreSQL keeps one plan for it.
+    sides = (
+        f"""SELECT page.*, {side} FROM ({HITS} WHERE {"h.collection = ? AND" if collection else ""}
         (h.filing, h.role, h.entity, h.place) {comparison} (?, ?, ?, ?)
         AND h.role IN ('authorized', 'former', 'variant')
-        ORDER BY h.filing{order}, h.role{order}, h.entity{order}, h.place{order} LIMIT ?"""
-    return ledger.execute(sql, (*filter(None, [collection]), *start, limit)).fetchall()
+        ORDER BY h.filing{order}, h.role{order}, h.entity{order}, h.place{order} LIMIT {limit:d}) page"""
+        for side, (comparison, order, limit) in enumerate((("<", " DESC", earlier), (">=", "", later)))
+    )
+    rows = sorted(ledger.execute(" UNION ALL ".join(sides), (*filter(None, [collection]), *start) * 2), key=_key)
+    return [row for row in rows[::-1] if not row[-1]], [row for row in rows if row[-1]]
 
 
 def _key(row: Any) -> Position:

@@ -171,12 +171,13 @@ def _sifted(ledger: Ledger, whole: list[str], starts: list[str], narrowing: Narr
 
 def _hits(ledger: Ledger, entries: Sequence[Entry], exact: Mapping[Entry, Hit], sought: Sequence[Sought]) -> list[Hit]:
     summaries = ledger.summaries([entry.id for entry in entries])
-    hits = []
+    best = {entry: which for entry in entries if entry not in exact and (which := ranking.best_form(entry, sought)[1])}
+    headings, hits = ledger.headings_of_all([entry.id for entry in best]), []
     for entry in entries:
         summary = summaries[entry.id]
         hit = exact.get(entry) or Hit(*summary, summary.label, "authorized")
-        if entry not in exact and (which := ranking.best_form(entry, sought)[1]):
-            form = [heading for heading in ledger.headings_of(summary.id) if heading.role in SHOWN][which]
+        if entry in best:
+            form = [heading for heading in headings[summary.id] if heading.role in SHOWN][best[entry]]
             hit = hit._replace(form=form.label, role=role_of(form.role, form.key))
         hits.append(hit)
     return hits

@@ -1,7 +1,7 @@
 """Reading the ledger: entities, their versions, and the indexes of headings, links and identifiers."""
 
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import groupby, takewhile
 from operator import itemgetter
 from typing import Any, Literal, NamedTuple
@@ -79,12 +79,20 @@ class Summary(NamedTuple):
     label: str
 
 
+class Neighbours(NamedTuple):
+    targets: dict[str, Summary]
+    pages: list[list[Summary]]
+    is_current: bool  # the entity has not changed since it was read, so all this is of one state of the catalogue
+
+
 _STORED = """SELECT e.collection, e.number, e.type, e.state, e.version, e.change, e.label, e.successor, e.created,
     c.at, c.graph FROM entities e JOIN changes c ON c.number = e.change"""
 _VERSION = """SELECT c.number, c.batch, e.collection, e.number, e.type, c.version, c.action, c.at, c.made_by, c.label,
     c.graph, c.successor, c.import_number FROM changes c JOIN entities e ON e.number = c.entity"""
 _HEADING = "SELECT filing, role, collection, entity, label, key, field FROM headings"
 _SUMMARY = "SELECT e.collection, e.number, e.type, e.label FROM entities e"
+_LINKING = """JOIN links l ON e.number = l.source
+    WHERE l.target = ? AND l.key = ? AND l.source > ? ORDER BY l.source LIMIT"""
 
 
 class Ledger:
@@ -250,16 +258,28 @@ class Ledger:
 
     def linked_from(self, target: str, key: str, after: str | None, limit: int) -> list[Summary]:
         """A page of the entities whose element `key` links to `target`."""
-        return self.linked_from_each(target, (key,), after, limit)[0]
+        sql, start = f"{_SUMMARY} {_LINKING} ?", number_of(after) if after else -1
+        return [_summary(row) for row in self.execute(sql, (number_of(target), key, start, limit))]
 
-    def linked_from_each(self, target: str, keys: Sequence[str], after: str | None, limit: int) -> list[list[Summary]]:
-        """A page for each of several elements, in one query."""
-        pages: list[list[Summary]] = [[] for _ in keys]
-        number, start = number_of(target), number_of(after) if after else -1
-        values = [value for key in keys for value in (number, key, start, limit)]
-        for row in sorted(self.execute(_linking(len(keys)), values), key=itemgetter(1)) if keys else ():
-            pages[row[4]].append(_summary(row))
-        return pages
+    def neighbours(
+        self, stored: Stored, targets: Collection[str], keys: Sequence[str], after: str | None, limit: int
+    ) -> Neighbours:
+        """The entities that it links to, and `linked_from` for each key, in one statement."""
+        own, start, targets = number_of(stored.id), number_of(after) if after else -1, list(targets)
+        values: list[object] = [own, *map(number_of, targets[:PAGE])]
+        sql = _neighbours(len(values), len(keys), limit)
+        for key in keys:
+            values += (own, key, start)
+        found, pages = self.summaries(targets[PAGE:]), [list[Summary]() for _ in keys]
+        rows, is_current = sorted(self.execute(sql, values), key=itemgetter(1)), False
+        for collection, number, entity_type, label, change, page in rows:
+            summary = Summary(make_id(collection, number), entity_type, label)
+            if page < 0:
+                found[summary.id] = summary
+                is_current |= change == stored.change
+            else:
+                pages[page].append(summary)
+        return Neighbours(found, pages, is_current)
 
     def identified(self, key: str) -> list[Summary]:
         """The entities with an identifier, an outside IRI or a source record that has this key."""
@@ -267,11 +287,12 @@ class Ledger:
         return [_summary(row) for row in self.execute(sql, (key,))]
 
 
-@cache
-def _linking(count: int) -> str:
-    page = f"""{_SUMMARY} JOIN links l ON e.number = l.source
-        WHERE l.target = ? AND l.key = ? AND l.source > ? ORDER BY l.source LIMIT ?"""
-    return " UNION ALL ".join(f"SELECT page.*, {n} FROM ({page}) page" for n in range(count))
+@lru_cache(maxsize=256)
+def _neighbours(targets: int, pages: int, limit: int) -> str:
+    """With the limit in its text, PostgreSQL keeps one plan for it."""
+    select = "SELECT e.collection, e.number, e.type, e.label, e.change, {} FROM entities e"
+    listings = (f"SELECT * FROM ({select.format(n)} {_LINKING} {limit:d}) page" for n in range(pages))
+    return " UNION ALL ".join([f"{select.format(-1)} WHERE e.number IN ({_marks(range(targets))})", *listings])
 
 
 def _marks(values: Collection[object]) -> str:
