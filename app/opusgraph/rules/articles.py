@@ -76,7 +76,13 @@ def capitalized(text: str) -> str:
 
 def languages_with_article(title: str) -> list[str]:
     """The languages in which the title would begin with an article."""
-    return [language for language in _rows() if _match(title, language)]
+    return [language for language in _rows() if _match(title, language)] if _any_article().match(title) else []
+
+
+@cache
+def _any_article() -> re.Pattern[str]:
+    words = {word for row in _rows().values() for column in ("articles", "numerals") for word in row[column].split("|")}
+    return re.compile(rf"{_MARKS}(?:{_either('|'.join(sorted(words)))})", re.IGNORECASE)
 
 
 def likely_languages(title: str) -> list[str]:

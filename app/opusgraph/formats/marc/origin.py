@@ -11,6 +11,7 @@ from opusgraph.formats.record import Origin
 MAX_NUMBERS = 20
 
 _STAMP = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d\d{0,6}")
+_NO_DIGIT = re.compile(r"[^0-9]")
 _WITH_AGENCY = re.compile(r"\([^()]+\) ?\S+")
 
 
@@ -43,5 +44,5 @@ def _numbers(record: MarcRecord) -> list[str]:
 
 def stamp_in(text: str) -> str:
     """Empty unless it is a date, since it decides which version stands."""
-    match = _STAMP.match(re.sub(r"\D", "", text, flags=re.ASCII))
+    match = _STAMP.match(_NO_DIGIT.sub("", text))
     return match[0].ljust(14, "0") if match else ""

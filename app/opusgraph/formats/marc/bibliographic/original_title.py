@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from opusgraph.formats.marc.bibliographic.subtitles import has_word
@@ -157,11 +158,14 @@ def _in_note(field: MarcField) -> Iterator[OtherTitle]:
     yield from found[:1] or [OtherTitle("original", _title_in(note))] * (field.tag == "574" and ":" not in note)
 
 
+_folded = lru_cache(maxsize=4096)(fold)
+
+
 def _introduced(text: str) -> Iterator[OtherTitle]:
-    words = [each for each in _WORD.finditer(text[:200]) if fold(each[0])][:14]
-    while len(words) > 2 and (fold(words[0][0]) in _QUALIFYING or words[0][0] in LANGUAGES.names.values()):
+    words = list(islice((each for each in _WORD.finditer(text[:200]) if _folded(each[0])), 14))
+    while len(words) > 2 and (_folded(words[0][0]) in _QUALIFYING or words[0][0] in LANGUAGES.names.values()):
         del words[0]
-    folded = [fold(each[0]).replace(" ", "") for each in words]
+    folded = [_folded(each[0]).replace(" ", "") for each in words]
     if not (match := _phrases().match(" ".join(folded) + " ")):
         return
     kind, count = match.lastgroup or "", match[0].count(" ")

@@ -37,6 +37,8 @@ _MEDIUM = re.compile(r"\[|(?:sound|video) ?recording|electronic resource|microfo
 
 def plain(text: str) -> str:
     """Without what systems leave behind: doubled spaces, marks of direction, escapes, LC's flag on old names."""
+    if text.isascii() and text.isalnum():
+        return text
     text = legible(text)
     if "[from old catalog]" in text:
         text = re.sub(r" ?\[from old catalog\]\.?", "", text)

@@ -1,9 +1,10 @@
 """ISO 2709, the exchange format, in UTF-8 and MARC-8."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
-from itertools import accumulate
+from itertools import accumulate, compress
+from unicodedata import is_normalized
 
 from opusgraph.errors import UnreadableError
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
@@ -15,8 +16,12 @@ MARC_8 = "MARC-8"
 
 LEADER = re.compile(rb"\d{5}[a-z ][a-z ][ -~]{3}[2 ]{2}\d{5}[ -~]{3}(?:45[0 ][0 ]| {4})\d{12}")
 _PADDING = re.compile(rb"(?:[\r\n\t\x00\x1a\x1d]|\xef\xbb\xbf| +(?=\d{5}|[\r\n]|\Z))+")
-_ENTRY = re.compile(r"([0-9A-Za-z ]{3})(.{4})(.{5})")
+_ENTRY = re.compile(r"([0-9A-Za-z ]{3})(.{9})")  # a tag, and a length of four figures with an offset of five
+_SUBFIELD = re.compile("\x1f([^\x1f])([^\x1f]*)")
+_new = tuple.__new__  # a named tuple's own constructor takes twice as long
 _EXPORT_AGAIN = "Export the record again."
+
+Entries = tuple[Sequence[str], Sequence[bytes]]  # the tags, and the bytes of each field
 
 
 class Iso2709(Serialization):
@@ -30,16 +35,15 @@ class Iso2709(Serialization):
         return end, True
 
     def parse(self, raw: bytes, warnings: list[str], wanted: Container[str] | None = None) -> MarcRecord:
-        entries = _entries(raw, warnings)
+        tags, fields = _entries(raw, warnings)
         leader, codec = raw[:24].decode("latin-1"), self._codec(raw, warnings)
         if wanted is not None and leader[6] != "z":
-            entries = [entry for entry in entries if entry[0] in wanted]
-        if codec == MARC_8:
-            return MarcRecord(leader, [_field(tag, marc8.decode(data, warnings)) for tag, data in entries])
-        return MarcRecord(leader, [_field(tag, decoded(data, codec, warnings)) for tag, data in entries])
+            are_wanted = list(map(wanted.__contains__, tags))
+            tags, fields = list(compress(tags, are_wanted)), list(compress(fields, are_wanted))
+        return MarcRecord(leader, list(map(_field, tags, _texts(fields, codec, warnings))))
 
     def rewrite(self, raw: bytes, changes: Mapping[int, MarcField]) -> bytes:
-        entries, codec = _entries(raw, []), self._codec(raw, [])
+        entries, codec = list(zip(*_entries(raw, []), strict=True)), self._codec(raw, [])
         for place, field in changes.items():
             text = field.ind1 + field.ind2 + "".join(f"\x1f{code}{text}" for code, text in field.subfields)
             entries[place] = field.tag, marc8.encode(text) if codec == MARC_8 else text.encode(codec)
@@ -79,8 +83,14 @@ def _is_utf8(raw: bytes) -> bool:
     return True
 
 
-def _entries(raw: bytes, warnings: list[str]) -> list[tuple[str, bytes]]:
-    """Each field's tag and bytes."""
+def _texts(fields: Sequence[bytes], codec: str, warnings: list[str]) -> list[str]:
+    if codec == "utf-8":
+        with suppress(UnicodeDecodeError):
+            return list(map(bytes.decode, fields))
+    return [marc8.decode(data, warnings) if codec == MARC_8 else decoded(data, codec, warnings) for data in fields]
+
+
+def _entries(raw: bytes, warnings: list[str]) -> Entries:
     base = raw.find(FIELD_END, 24) + 1
     # The directory is measured from its end, since some systems write a leader of 23 characters.
     start = 20 + (base - 21) % 12
@@ -101,35 +111,34 @@ def _entries(raw: bytes, warnings: list[str]) -> list[tuple[str, bytes]]:
         message = f"The record is cut short or damaged: it lists {len(directory)} fields and has {len(fields)}."
         raise UnreadableError(message, remedy=_EXPORT_AGAIN)
     warnings.append("The lengths in the directory are wrong. The fields were read by their separators.")
-    return [(entry[0], data) for entry, data in zip(directory, fields, strict=True)]
+    return [tag for tag, _ in directory], fields
 
 
-def _by_directory(raw: bytes, base: int, directory: list[tuple[str, str, str]]) -> list[tuple[str, bytes]] | None:
-    tags, lengths, offsets = zip(*directory, strict=True)
+def _by_directory(raw: bytes, base: int, directory: list[tuple[str, str]]) -> Entries | None:
+    tags, places = zip(*directory, strict=True)
     fields = raw[base:].split(FIELD_END)[:-1]
     sizes = [len(field) + 1 for field in fields]
     # Nearly always the fields stand in the directory's order, which is quicker to check.
-    with suppress(ValueError):
-        if [*map(int, lengths)] == sizes and [*map(int, offsets)] == [*accumulate(sizes[:-1], initial=0)]:
-            return list(zip(tags, fields, strict=True))
-    entries = []
-    for tag, length, offset in directory:
-        if not (length + offset).isdecimal():
+    in_order = (size * 100_000 + offset for size, offset in zip(sizes, accumulate(sizes, initial=0), strict=False))
+    if "".join(places) == "%09d" * len(sizes) % tuple(in_order):
+        return tags, fields
+    fields = []
+    for place in places:
+        if not place.isdecimal():
             return None
-        start = base + int(offset)
-        end = start + int(length) - 1
+        start = base + int(place[4:])
+        end = start + int(place[:4]) - 1
         if raw.find(FIELD_END, start) != end or raw[start - 1] != 0x1E:
             return None
-        entries.append((tag, raw[start:end]))
-    return entries
+        fields.append(raw[start:end])
+    return tags, fields
 
 
 def _field(tag: str, text: str) -> MarcField:
     if tag < "010":
-        return MarcField(tag, data=clean(text.replace("\x00", " ")))
-    indicators, *pieces = text.split("\x1f")
-    if not pieces and indicators[2:]:
-        pieces = ["a" + indicators[2:]]
-    is_clean = text.isascii() and "".join(pieces).isprintable()
-    subfields = tuple([(piece[0], piece[1:] if is_clean else clean(piece[1:])) for piece in pieces if piece])
-    return MarcField(tag, indicators[:1] or " ", indicators[1:2] or " ", subfields)
+        return _new(MarcField, (tag, " ", " ", (), clean(text.replace("\x00", " "))))
+    indicators = text.partition("\x1f")[0]
+    subfields = _SUBFIELD.findall(text) if indicators != text else [("a", text[2:])] if text[2:] else []
+    if not (text.replace("\x1f", " ").isprintable() and is_normalized("NFC", text)):
+        subfields = [(code, clean(data)) for code, data in subfields]
+    return _new(MarcField, (tag, indicators[:1] or " ", indicators[1:2] or " ", tuple(subfields), ""))
