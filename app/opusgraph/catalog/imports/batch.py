@@ -151,7 +151,7 @@ class Batch:
             return Taken(record, "unchanged")  # an earlier state of the record, in a file that has both
         if origin.agency == "Opusgraph" and origin.kind == "description":
             return self._exported(arrival, version, key, current, turn)
-        was_said = any(map(in_force, records.standing(key)))
+        deletes_nothing = origin.is_deleted and not any(map(in_force, records.standing(key)))
         version = version or records.add(key, arrival.digest, origin, arrival.statements, arrival.roots, record.marc)
         records.deliver(version, self._import_number, turn)
         stirred = records.enforce(key)
@@ -160,7 +160,7 @@ class Batch:
                 f"It is dated {_day(origin.stamp)}, and was passed over: the catalogue's is of {_day(held.stamp)}."
             )
             return Taken(_warned(record, warning)._replace(skipped="older version"), "skipped", stirred)
-        if origin.is_deleted and not was_said:
+        if deletes_nothing:
             return Taken(record._replace(skipped="deleted record"), "skipped", stirred)
         if (
             current
@@ -280,11 +280,15 @@ class Batch:
                 yield taken, taken.fate
                 continue
             stirred = taken.stirred
-            brought, changed = self._entities(stirred.after), self._entities(stirred.statements)
-            is_updated = stirred.is_revised or taken.edited in written or not written.keys().isdisjoint(changed)
-            fate: Fate = "created" if brought & fresh else "updated" if is_updated and written else "unchanged"
-            fresh -= brought
-            yield taken._replace(record=_warned(taken.record, *self._warnings(taken))), fate
+            if brought := self._entities(stirred.after) & fresh:
+                fate: Fate = "created"
+                fresh -= brought
+            else:
+                changed = self._entities(stirred.statements)
+                is_updated = stirred.is_revised or taken.edited in written or not written.keys().isdisjoint(changed)
+                fate = "updated" if is_updated and written else "unchanged"
+            warnings = list(self._warnings(taken))
+            yield taken._replace(record=_warned(taken.record, *warnings)) if warnings else taken, fate
 
     def _entities(self, digests: Sequence[int]) -> set[str]:
         ids = {entity_id for digest in digests if (entity_id := self._kept.statements[digest].entity)}

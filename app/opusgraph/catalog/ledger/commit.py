@@ -87,7 +87,7 @@ def _write_headings(ledger: Ledger, writes: Sequence[Write]) -> None:
         for place, heading in enumerate(write.headings)
     ]
     ledger.connection.executemany("DELETE FROM headings WHERE entity = ?", stale)
-    ledger.connection.executemany("INSERT INTO headings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
+    ledger.connection.executemany("INSERT INTO headings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", sorted(rows))
 
 
 def _write_index(ledger: Ledger, writes: Sequence[Write]) -> None:
@@ -99,7 +99,8 @@ def _write_index(ledger: Ledger, writes: Sequence[Write]) -> None:
         after = {row for write in writes if write.after for row in rows_of(write.id, write.after)}
         condition = " AND ".join(f"{column} = ?" for column in columns)
         ledger.connection.executemany(f"DELETE FROM {table} WHERE {condition}", before - after)
-        ledger.connection.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(columns))})", after - before)
+        marks = ",".join("?" * len(columns))
+        ledger.connection.executemany(f"INSERT INTO {table} VALUES ({marks})", sorted(after - before))
 
 
 def _links(entity_id: str, entity: Entity) -> list[tuple[object, ...]]:
@@ -107,7 +108,8 @@ def _links(entity_id: str, entity: Entity) -> list[tuple[object, ...]]:
     own = entity.replace(variant_form=()) if entity.variant_form else entity
     targets = [(element.key, target.id) for element, target in own.links()]
     targets += [("variantForm", target.id) for form in entity.variant_form for _, target in form.links()]
-    return [(number_of(target), key, number_of(entity_id)) for key, target in targets if target and is_local(target)]
+    source = number_of(entity_id)
+    return [(number_of(target), key, source) for key, target in targets if target and is_local(target)]
 
 
 def _identifiers(entity_id: str, entity: Entity) -> list[tuple[object, ...]]:

@@ -227,18 +227,18 @@ class Records:
 
     def _statements(self, record: SourceRecord, versions: Sequence[SourceRecord], newest: SourceRecord) -> list[int]:
         """Its own entity's comes first. `newest` is the form of the record that speaks for all."""
-        statements, origin = self._kept.statements, origin_in(record)
+        statements, is_authority = self._kept.statements, record.key.startswith("authority:")
         roots, former = roots_of(record), []
-        if origin.kind == "authority" and len(versions) > 1:
+        if is_authority and len(versions) > 1:
             earlier = [said_in(statements[each[0]]) for each in map(roots_of, versions) if each]
-            if origin.is_deleted and earlier:
+            if origin_in(record).is_deleted and earlier:
                 roots = [self._stored(earlier[-1]._replace(rank=Rank.WITHDRAWN, is_root=False))]
             former = list({said.forms.exact: said for said in earlier}.values())
         if roots and (lccn := lccn_of(record.key)):
             roots[0] = self._among_forms(roots[0], lccn, origin_in(newest) if newest.key != record.key else None)
         if splits := self._kept.edits.where("subject", record.key):
             decided = [(edit.entity, orjson.loads(edit.body)) for edit in splits if edit.kind == "split"]
-            roots = [self._split_off(root, decided, root == roots[0] and origin.kind == "authority") for root in roots]
+            roots = [self._split_off(root, decided, root == roots[0] and is_authority) for root in roots]
         found = list(roots)
         for digest in found:
             found += [each for each in said_in(statements[digest]).linked_statements() if each not in found]
