@@ -2,10 +2,11 @@
 
 import pytest
 
+from opusgraph import load_profile
 from opusgraph.catalog.changes.undoing import undo_latest
 from opusgraph.errors import StaleError
 from tests.catalog.descriptions import edit, save
-from tests.catalog.records import assert_is_composed, authority, book, bring, called, labels, state
+from tests.catalog.records import assert_is_composed, authority, book, bring, called, labels, state, take_back
 
 AUSTEN = "100 1# $aAusten, Jane,$d1775-1817"
 
@@ -69,3 +70,13 @@ def test_it_is_refused_while_a_later_change_stands(catalog):
     undo(catalog, work, 3)
     undo(catalog, work, 2)
     assert labels(catalog) == ["Beowolf"]
+
+
+def test_a_heading_that_keeps_its_article_is_not_its_own_former_heading_after_an_undo(catalog):
+    catalog.change_profile(load_profile("rda-2015"), by="test")
+    save(catalog, preferredTitle="The Roland", creator="Turold, 1900-")
+    before = state(catalog)
+    report = bring(catalog, authority(1, "100 0# $aTurold,$d1900-1950"))
+    assert "Turold, 1900-1950. The Roland" in labels(catalog)
+    take_back(catalog, report)
+    assert state(catalog) == before

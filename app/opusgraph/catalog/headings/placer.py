@@ -284,16 +284,16 @@ class Placer:
 
     def _with_former(self, entity: Entity) -> Entity:
         """A heading that comes back is no longer a former one."""
-        draft, key, entity_id = self._draft, self._builder.current(entity).key, entity.id or ""
+        draft, heading, entity_id = self._draft, self._builder.current(entity), entity.id or ""
         former = list(entity.former_field)
         if not former and draft.is_new(entity_id):
             return entity
         for row in draft.stored_headings(entity_id)[:1]:
-            if row.key != key:
+            if row.key != heading.key:
                 former += [each for each in self._sources.composed(entity_id).former_field if each not in former]
                 former += [row.field] if row.field not in former and self._sources.left(entity_id, row) else []
-        fields = filter(None, map(Field.read, former))
-        kept = tuple([str(field) for field in fields if AccessPoint.from_field(field, "").key != key])
+        forms = {str(field): AccessPoint.from_field(field, "") for field in filter(None, map(Field.read, former))}
+        kept = tuple([line for line, form in forms.items() if not conflicts.same_heading(form, heading)])
         return entity if kept == entity.former_field else entity.annotated(former_field=kept)
 
 
