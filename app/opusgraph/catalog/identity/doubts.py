@@ -9,7 +9,7 @@ from opusgraph.catalog.identity.differences import title_of, work_in
 from opusgraph.catalog.identity.groups import OTHER_FACTS, Group, together
 from opusgraph.catalog.identity.likeness import numbers_in, telling_words
 from opusgraph.catalog.identity.records import OTHER_LCCNS
-from opusgraph.catalog.identity.works import published
+from opusgraph.catalog.identity.titles import published
 from opusgraph.catalog.ledger.keys import lccns
 from opusgraph.catalog.sources.forms import person_of
 from opusgraph.catalog.sources.spelling import has_article, title_words

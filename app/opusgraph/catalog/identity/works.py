@@ -1,13 +1,21 @@
 """Evidence that two descriptions are of one work, the surest first. See docs/identity.md."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 
 from opusgraph.catalog.identity import differences as apart
 from opusgraph.catalog.identity.additions import by_additions
 from opusgraph.catalog.identity.claims import Claim
-from opusgraph.catalog.identity.differences import ALWAYS, form_of, has_own, is_weak, title_of, uniform_titles, work_in
-from opusgraph.catalog.identity.groups import OTHER_FACTS, Difference, Group, Sameness, Values, apart_in
+from opusgraph.catalog.identity.differences import (
+    ALWAYS,
+    BY_TITLES,
+    has_own,
+    is_weak,
+    title_of,
+    uniform_titles,
+    work_in,
+)
+from opusgraph.catalog.identity.groups import OTHER_FACTS, Difference, Group, Sameness, apart_in
 from opusgraph.catalog.identity.likeness import has_all_words, is_respelled, likeness, numbers_in
 from opusgraph.catalog.identity.records import (
     BY_RECORDS,
@@ -17,83 +25,22 @@ from opusgraph.catalog.identity.records import (
     by_record_numbers,
     is_movable,
 )
+from opusgraph.catalog.identity.titles import (
+    any_titles,
+    headings,
+    in_one_form,
+    is_transcribed,
+    main_titles,
+    novel_titles,
+    only,
+    other_titles,
+    own_titles,
+    plain_titles,
+    published,
+    short_titles,
+    under_creator,
+)
 from opusgraph.catalog.sources.spelling import outline, sound, title_words
-
-Titles = Callable[[Claim], Iterable[str]]
-
-# A claim's titles
-
-
-def _own(claim: Claim) -> Iterable[str]:
-    return claim.forms.own
-
-
-def _main(claim: Claim) -> Iterable[str]:
-    return filter(None, [claim.forms.main])
-
-
-def _short(claim: Claim) -> Iterable[str]:
-    """Without a subtitle that does not say which work it is."""
-    return () if claim.evidence.is_distinct else _main(claim)
-
-
-def _plain(claim: Claim) -> Iterable[str]:
-    return (*claim.forms.own, *_short(claim))
-
-
-def published(claim: Claim) -> Iterable[str]:
-    """Those under which it has been published. A collective title names many."""
-    return (*(() if claim.forms.is_common else _plain(claim)), *claim.forms.titles)
-
-
-def _also(claim: Claim) -> Iterable[str]:
-    return (*claim.forms.titles, *claim.forms.others)
-
-
-def _of_novel(claim: Claim) -> Iterable[str]:
-    """Without a qualifier that only tells a novel from what was made of it."""
-    work = work_in(claim)
-    is_novel = claim.forms.unqualified and work.additions == ("formOfWork",) and work.form_of_work == "Novel"
-    return filter(None, [claim.forms.unqualified]) if is_novel else ()
-
-
-def any_titles(claim: Claim) -> Iterable[str]:
-    forms = claim.forms
-    others = (title for _, title in (*forms.variants, *forms.former))
-    return [*forms.own, *_main(claim), *_also(claim), *others, *filter(None, [forms.unqualified])]
-
-
-def _under_creator(titles: Titles, by_name: bool = True) -> Values:
-    """Under its agent, and with `by_name` under what a person's name has in any form. A name alone joins nothing."""
-
-    def values(claim: Claim, _: Group) -> Iterable[Hashable]:
-        if claim.is_past or is_weak(claim):
-            return ()
-        names = claim.names if by_name and claim.forms.person and not claim.forms.is_common else ()
-        return [(under, title) for title in titles(claim) for under in (claim.agent or claim.forms.name, *names)]
-
-    return values
-
-
-def _headings(claim: Claim, _: Group | None = None) -> list[Hashable]:
-    """A part is also known by what it adds to its whole."""
-    if claim.is_past:
-        return []
-    titles: list[Hashable] = [(claim.agent or claim.forms.name, title) for title in claim.forms.own]
-    return [*titles, (claim.whole, claim.forms.part)] if claim.whole and claim.forms.part else titles
-
-
-def _in_one_form(values: Values) -> Values:
-    return lambda claim, group: [(value, form_of(claim)) for value in values(claim, group)]
-
-
-def _only(is_fit: Callable[[Claim, Group], object], values: Values) -> Values:
-    return lambda claim, group: values(claim, group) if is_fit(claim, group) else ()
-
-
-def _is_transcribed(_: Claim, group: Group) -> bool:
-    return not group.all(uniform_titles) and is_movable(group)
-
 
 # Identifiers and numbers
 
@@ -155,7 +102,7 @@ def _variants(claim: Claim, _: Group) -> Iterable[Hashable]:
 def _sought(claim: Claim, group: Group) -> Iterable[Hashable]:
     if claim.is_past or claim.forms.is_common or not is_movable(group) or has_own(group):
         return ()
-    return [*claim.titles, *(each for title in _short(claim) for each in claim.under(claim.forms.name, title))]
+    return [*claim.titles, *(each for title in short_titles(claim) for each in claim.under(claim.forms.name, title))]
 
 
 def _is_thinly_linked(one: Group, other: Group) -> bool:
@@ -171,7 +118,7 @@ def _is_thinly_linked(one: Group, other: Group) -> bool:
 
 def _is_spelled_otherwise(one: Group, other: Group) -> bool:
     mine, theirs = (Counter(map(sound, title_words(title_of(each.lead)))) for each in (one, other))
-    pairs = [(sound(a), sound(b)) for a in one.all(_plain) for b in other.all(_plain) if a != b]
+    pairs = [(sound(a), sound(b)) for a in one.all(plain_titles) for b in other.all(plain_titles) if a != b]
     # In a short word, one letter makes another word.
     is_word = any(len(word) < 5 for word in (mine - theirs) + (theirs - mine))
     is_near = any(a == b or (is_respelled(a, b) and not is_word) for a, b in pairs)
@@ -181,7 +128,7 @@ def _is_spelled_otherwise(one: Group, other: Group) -> bool:
 def _are_namesakes(one: Group, other: Group) -> bool:
     """Two books of a series may each give its name as another title."""
     is_one_language = not one.all(apart.languages_of).isdisjoint(other.all(apart.languages_of))
-    is_named = not one.all(_plain).isdisjoint(other.all(published)) or not other.all(_plain).isdisjoint(
+    is_named = not one.all(plain_titles).isdisjoint(other.all(published)) or not other.all(plain_titles).isdisjoint(
         one.all(published)
     )
     return is_one_language and not is_named and likeness(title_of(one.lead), title_of(other.lead)) <= 0.5
@@ -201,24 +148,23 @@ def _characteristics(claim: Claim) -> Iterable[Hashable]:
     return claim.facts.get("distinguishingCharacteristic", ())
 
 
-_BY_TITLES = (*ALWAYS, apart.OTHER_SUBTITLES, apart.OTHER_NUMBERS, apart.OTHER_PARTS, apart.WHOLE_AND_PART)
 _WEAK = (*ALWAYS, OTHER_FACTS)
 
 
 def _by_title(by_name: bool) -> tuple[Sameness, ...]:
     """Those that say the same of their form come together first, since two of them weigh more than one."""
     creator = "one title, and creators whose names differ only in form" if by_name else "one creator and title"
-    own, main = _under_creator(_own, by_name), _under_creator(_main, by_name)
+    own, main = under_creator(own_titles, by_name), under_creator(main_titles, by_name)
     if not by_name:
-        own = _only(lambda claim, _: not is_weak(claim), _headings)
+        own = only(lambda claim, _: not is_weak(claim), headings)
     unless = (*ALWAYS, apart.OTHER_SUBTITLES)
     return (
-        Sameness(f"they have {creator}", _in_one_form(own), unless=ALWAYS),
-        Sameness(f"they have {creator}, and like subtitles", _in_one_form(main), unless=(*unless, apart.OTHER_VOLUMES)),
+        Sameness(f"they have {creator}", in_one_form(own), unless=ALWAYS),
+        Sameness(f"they have {creator}, and like subtitles", in_one_form(main), unless=(*unless, apart.OTHER_VOLUMES)),
         Sameness(
             f"they have {creator}, but for a subtitle",
-            _in_one_form(own),
-            _in_one_form(_under_creator(_short, by_name)),
+            in_one_form(own),
+            in_one_form(under_creator(short_titles, by_name)),
             unless,
         ),
     )
@@ -236,13 +182,15 @@ RULES = (
     by_additions(apart.OTHER_WHOLES, apart.OTHER_CREATORS),
     Sameness(
         "they have one creator and title, and no fact tells them apart",
-        _only(lambda claim, _: claim.is_own, _headings),
+        only(lambda claim, _: claim.is_own, headings),
         unless=(*NEVER, apart.OTHER_WHOLES, OTHER_FACTS),
     ),
     Sameness(
         "its collective title is the other's heading",
-        _only(lambda claim, _: claim.is_own, _under_creator(_own, by_name=False)),
-        _only(lambda claim, _: claim.forms.is_common and uniform_titles(claim), _under_creator(_main, by_name=False)),
+        only(lambda claim, _: claim.is_own, under_creator(own_titles, by_name=False)),
+        only(
+            lambda claim, _: claim.forms.is_common and uniform_titles(claim), under_creator(main_titles, by_name=False)
+        ),
         ALWAYS,
     ),
     *_by_title(by_name=False),
@@ -254,7 +202,7 @@ RULES = (
     ),
     Sameness(
         "they have one title, and no fact tells them apart",
-        _only(lambda _, group: is_weak(group.lead), _headings),
+        only(lambda _, group: is_weak(group.lead), headings),
         unless=_WEAK,
     ),
     Sameness(
@@ -264,8 +212,8 @@ RULES = (
     ),
     Sameness(
         "its title proper is the other's uniform title",
-        _only(lambda _, group: not is_weak(group.lead), _headings),
-        _only(lambda _, group: is_weak(group.lead) and is_movable(group), _headings),
+        only(lambda _, group: not is_weak(group.lead), headings),
+        only(lambda _, group: is_weak(group.lead) and is_movable(group), headings),
         _WEAK,
     ),
     Sameness(
@@ -284,53 +232,53 @@ RULES = (
     ),
     Sameness(
         "their titles differ only in spelling",
-        _under_creator(
-            lambda claim: () if claim.forms.is_common or work_in(claim).kind else map(outline, _plain(claim))
+        under_creator(
+            lambda claim: () if claim.forms.is_common or work_in(claim).kind else map(outline, plain_titles(claim))
         ),
-        unless=(*_BY_TITLES, Difference("their titles differ", _is_spelled_otherwise)),
+        unless=(*BY_TITLES, Difference("their titles differ", _is_spelled_otherwise)),
     ),
     Sameness(
         "it gives the other's title as one of its own",
-        _under_creator(_own),
-        _only(_is_transcribed, _under_creator(_also)),
-        _BY_TITLES,
+        under_creator(own_titles),
+        only(is_transcribed, under_creator(other_titles)),
+        BY_TITLES,
     ),
     Sameness(
         "its title is a variant of the other's",
-        _only(lambda claim, _: not claim.evidence.language, _variants),
+        only(lambda claim, _: not claim.evidence.language, _variants),
         _sought,
-        (*_BY_TITLES, apart.WEAK_AND_OTHER),
+        (*BY_TITLES, apart.WEAK_AND_OTHER),
     ),
     Sameness(
         "editions of both have one title proper",
-        _only(
+        only(
             lambda claim, group: claim.forms.person and group.all(uniform_titles) and not group.lead.forms.unqualified,
-            _under_creator(lambda claim: () if claim.forms.is_common else published(claim)),
+            under_creator(lambda claim: () if claim.forms.is_common else published(claim)),
         ),
-        unless=(*_BY_TITLES, Difference("one record alone links them", _is_thinly_linked)),
+        unless=(*BY_TITLES, Difference("one record alone links them", _is_thinly_linked)),
     ),
     Sameness(
         "an edition of the other has its title",
-        lambda claim, group: (*_under_creator(_also)(claim, group), *_variants(claim, group)),
-        _only(_is_transcribed, _under_creator(_plain)),
-        _BY_TITLES,
+        lambda claim, group: (*under_creator(other_titles)(claim, group), *_variants(claim, group)),
+        only(is_transcribed, under_creator(plain_titles)),
+        BY_TITLES,
     ),
     Sameness(
         "it gives the title of an edition of the other",
-        _only(lambda claim, _: uniform_titles(claim), _under_creator(lambda claim: claim.forms.titles)),
-        _only(_is_transcribed, _under_creator(_also)),
-        _BY_TITLES,
+        only(lambda claim, _: uniform_titles(claim), under_creator(lambda claim: claim.forms.titles)),
+        only(is_transcribed, under_creator(other_titles)),
+        BY_TITLES,
     ),
     Sameness(
         "it has the title of the other, which is the novel and no adaptation of it",
-        _under_creator(_of_novel),
-        _only(_is_transcribed, _under_creator(_plain)),
-        _BY_TITLES,
+        under_creator(novel_titles),
+        only(is_transcribed, under_creator(plain_titles)),
+        BY_TITLES,
     ),
     Sameness(
         "they give one original title",
-        _only(_is_transcribed, _under_creator(lambda claim: claim.forms.titles)),
-        unless=(*_BY_TITLES, Difference("they have different titles in one language", _are_namesakes)),
+        only(is_transcribed, under_creator(lambda claim: claim.forms.titles)),
+        unless=(*BY_TITLES, Difference("they have different titles in one language", _are_namesakes)),
     ),
     by_former_headings(
         apart.OTHER_WHOLES,
@@ -340,7 +288,7 @@ RULES = (
     ),
     Sameness(
         "they have one creator and title, and only some of the records say what form it has",
-        _under_creator(_plain),
+        under_creator(plain_titles),
         unless=(*ALWAYS, apart.OTHER_SUBTITLES, Difference("they have one form", apart.have_one_form)),
     ),
 )
