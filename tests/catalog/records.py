@@ -28,8 +28,8 @@ def authority(number, *lines, status="n", year=2020, cancels=()):
     return _record(f"00000{status}z  a2200000n  4500", controls, [*own, *lines])
 
 
-def book(number, *lines, status="n", year=None, language="eng", published=1990, agency="XX", kind="am"):
-    coded = f"900101s{published}{chr(92) * 24}{language}\\d"
+def book(number, *lines, status="n", year=None, language="eng", published=1990, agency="XX", kind="am", form=""):
+    coded = f"900101s{published}{chr(92) * 22}{form or chr(92)}\\{language}\\d"
     controls = {"001": number, "003": agency, "005": year and f"{year}0101000000.0", "008": coded}
     return _record(f"00000{status}{kind} a2200000 i 4500", controls, lines)
 

@@ -49,6 +49,9 @@ class Evidence(NamedTuple):
     persons: Sequence[str] = ()  # who had a hand in it, where its heading names none
     year: str = ""  # of publication
     language: str = ""
+    is_bare: bool = False  # a book with no author, whose title page adds only words about the edition
+    is_literary: bool = False  # such a book is one literary work, and not for children
+    unplaced: str = ""  # an original title that may be a volume's own, or its whole's
 
 
 class Record(NamedTuple):

@@ -147,6 +147,11 @@ class Duplicates:
             works, years = self._coauthors(vaguer.id or "")
             if doubt := doubts.of_persons(vaguer, fuller, works.get(fuller.id or ""), years, is_alone):
                 yield other.id or "", doubt
+        # In another language, a name does not file beside this one.
+        for other_id, title in self._coauthors(person.id or "")[0].items() if person.provisional else ():
+            named = self._draft.get(other_id)
+            if isinstance(named, Person) and (doubt := doubts.of_foreign_names(person, named, title)):
+                yield other_id, doubt
 
     def _namesakes(self, person: Person) -> list[Person]:
         name = tuple(person_of(person))

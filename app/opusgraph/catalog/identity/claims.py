@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from opusgraph.catalog.identity.foreign_names import other_short_names
 from opusgraph.catalog.ledger.kept import Statement, digest_of
 from opusgraph.catalog.ledger.keys import cancelled_lccns, identifier_key, lccns
-from opusgraph.catalog.sources.spelling import outline
+from opusgraph.catalog.sources.spelling import loose_title, outline, skeleton
 from opusgraph.catalog.sources.statements import Rank, digest_in, said_in
-from opusgraph.model import Entity, Value, dates
+from opusgraph.model import Entity, Value, Work, dates
 from opusgraph.rules import naco
 
 # The entity that a link in a statement stands for, or an empty string if that is not known.
@@ -17,6 +18,9 @@ Title = tuple[str, str]  # under an agent's id, or a name
 
 _OF_VARIANT, _OF_AUTHORITY = 1, 2  # the last bits of a clue
 _DIGIT = re.compile(r"\d")
+_ANYONE = "*"
+_SHORT = 20  # letters
+_NO_LANGUAGE = ("und", "mul", "zxx")
 _UNKNOWN = frozenset({"UND", "UNSPECIFIED"})
 
 
@@ -92,6 +96,29 @@ class Claim:
         return [self.forms.name, "-".join(years)] if len(years) == 2 else [self.forms.name]
 
     @remembered
+    def is_translation(self) -> bool:
+        """Its record is in another language than its work, or has another title."""
+        work, language = self.description, self.evidence.language
+        if not (language and isinstance(work, Work)):
+            return False
+        is_retitled = bool(self.forms.titles) and not work.transcribed_title
+        return is_retitled or language not in (*work.original_language, *_NO_LANGUAGE)
+
+    @remembered
+    def foreign_names(self) -> list[str]:
+        """What a translation's creator may stand under elsewhere. Any two translations of one title are compared."""
+        is_fit = self.forms.person and not self.forms.is_common and self.is_translation
+        return [_ANYONE, *other_short_names(tuple(self.forms.person))] if is_fit else []
+
+    @remembered
+    def skeleton(self) -> str | None:
+        """Of a short title by a person, which a translation may leave nearly as it is."""
+        forms, title = self.forms, self.forms.main or "".join(self.forms.own[:1])
+        if len(title) > _SHORT or not (self.evidence.language and forms.person) or self.description.get("kind"):
+            return None
+        return None if forms.is_common or forms.part or forms.unqualified else f"{forms.name} {skeleton(title)}"
+
+    @remembered
     def issns(self) -> set[str]:
         return {each for each in self.description.identifier if each.startswith("ISSN")}
 
@@ -120,6 +147,7 @@ class Claim:
         is_authority = self.said.rank is Rank.AUTHORITY and not self.is_past
         numbers = [*self.identifiers, *self.cancelled, *self.issns, *evidence.numbers, *evidence.cited]
         filed = _hashed(letter + "= ", [*numbers, self.forms.exact] if is_authority else numbers)
+        filed += _hashed("~ ", [self.skeleton]) if self.skeleton else ()
         sought = set(filed)
         own, others = self._titled_clues()
         mark, of_others = (_OF_AUTHORITY, (0,)) if is_authority else (0, (0, _OF_AUTHORITY))
@@ -137,7 +165,10 @@ class Claim:
 
     def clues_to_doubts(self) -> set[int]:
         """An authority record without an LCCN may be a second one of its entity, under another heading."""
-        return self.clues.sought if self.lccns else self.clues.sought | {c | _OF_AUTHORITY for c in self.clues.sought}
+        sought = self.clues.sought
+        if self.evidence.unplaced:
+            sought = sought.union(_hashed("w", [f"{self.forms.name} {outline(loose_title(self.evidence.unplaced))}"]))
+        return sought if self.lccns else sought | {clue | _OF_AUTHORITY for clue in sought}
 
     def _titled_clues(self) -> tuple[list[str], list[str]]:
         """From its own titles or names, and from its others."""
@@ -153,6 +184,7 @@ class Claim:
         names = [forms.name] if not self.agent else [self.agent] if forms.is_common else [*self.names, self.agent]
         titles = {outline(title) for title in (*forms.own, *filter(None, [forms.main]), *forms.titles)}
         own = [f"{name} {title}" for title in titles for name in names]
+        own += [f"{name} {outline(forms.main or forms.own[0])}" for name in self.foreign_names]
         own += [f"{self.whole} {forms.part}"] if forms.part and self.whole else []
         others = [(forms.name, title) for title in (*filter(None, [forms.unqualified]), *forms.others)]
         others += [(name, title) for name, title in forms.variants if name or not forms.name]
@@ -161,6 +193,11 @@ class Claim:
             for under, title in (*others, *forms.former)
             for name in (names if under == forms.name else (under,))
         ]
+
+    @property
+    def settled_in(self) -> str:
+        """The entity that a cataloguer's changes put it in, merges included."""
+        return self._follow(self.statement.home or "")
 
     @property
     def tied_to(self) -> int | None:

@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Iterable
 
 from opusgraph.catalog.identity.claims import Claim
+from opusgraph.catalog.identity.foreign_names import may_be_renamed
 from opusgraph.catalog.identity.groups import OTHER_FACTS, Difference, Group, apart_in
 from opusgraph.catalog.identity.likeness import (
     Name,
     has_all_words,
+    have_other_lives,
     likeness,
     may_be_one_person,
-    may_be_renamed,
     numbers_in,
 )
 from opusgraph.catalog.identity.records import NEVER
@@ -66,14 +67,17 @@ def _have_other_creators(one: Group, other: Group) -> bool:
     if not apart_in(_agents)(one, other):
         return False
     mine, theirs = one.all(_persons), other.all(_persons)
-    unlike = [(a, b) for a in mine for b in theirs if not may_be_one_person(a, b)]
-    is_translated = one.all(_is_translation) or other.all(_is_translation)
-    return not (mine and theirs) or not all(is_translated and may_be_renamed(a, b) for a, b in unlike)
+    pairs = [(a, b) for a in mine for b in theirs]
+    if pairs and all(may_be_one_person(a, b) for a, b in pairs):
+        return False
+    # Of a name's forms in many languages, not every two are alike.
+    is_translated = one.all(translations) or other.all(translations)
+    is_renamed = is_translated and any(may_be_one_person(a, b) or may_be_renamed(a, b) for a, b in pairs)
+    return not is_renamed or any(have_other_lives(a, b) for a, b in pairs)
 
 
-def _is_translation(claim: Claim) -> Iterable[bool]:
-    """It was published under another title than its work's."""
-    return (True,) if claim.evidence.language and claim.forms.titles and uniform_titles(claim) else ()
+def translations(claim: Claim) -> Iterable[bool]:
+    return (True,) if claim.is_translation else ()
 
 
 def had_other_creators(seeker: Group, host: Group) -> bool:

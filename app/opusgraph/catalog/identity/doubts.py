@@ -4,15 +4,19 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from rapidfuzz.distance import OSA
+
 from opusgraph.catalog.identity import differences as apart
+from opusgraph.catalog.identity.claims import Claim
 from opusgraph.catalog.identity.differences import title_of, work_in
+from opusgraph.catalog.identity.foreign_names import may_be_renamed
 from opusgraph.catalog.identity.groups import OTHER_FACTS, Group, together
-from opusgraph.catalog.identity.likeness import numbers_in, telling_words
+from opusgraph.catalog.identity.likeness import is_respelled, numbers_in, telling_words
 from opusgraph.catalog.identity.records import OTHER_LCCNS
 from opusgraph.catalog.identity.titles import published
 from opusgraph.catalog.ledger.keys import lccns
 from opusgraph.catalog.sources.forms import person_of
-from opusgraph.catalog.sources.spelling import has_article, title_words
+from opusgraph.catalog.sources.spelling import has_article, loose_title, title_words
 from opusgraph.formats.marc.bibliographic.subtitles import has_word
 from opusgraph.model import Entity, Person
 
@@ -57,11 +61,13 @@ def surely_differ(one: Group, other: Group) -> bool:
 def may_contain(one: str, other: str) -> bool:
     """A quick test of two headings."""
     mine, theirs = telling_words(one), telling_words(other)
-    return mine <= theirs or theirs <= mine
+    return mine <= theirs or theirs <= mine or OSA.distance(one, other, score_cutoff=1) <= 1
 
 
 def of_works(one: Group, other: Group) -> Doubt | None:
     mine, theirs = one.lead, other.lead
+    if _may_be_volume(one, other) or _may_be_volume(other, one):
+        return Doubt(60, "a volume gives the other's title as its original's, which may be its own or its whole's")
     if surely_differ(one, other) or bool(mine.forms.part) != bool(theirs.forms.part):
         return None
     is_qualified = bool(mine.forms.unqualified or theirs.forms.unqualified)
@@ -85,7 +91,25 @@ def of_works(one: Group, other: Group) -> Doubt | None:
         is_other = numbers_in(subtitle) or any(has_word(kind, subtitle) for kind in ("companion", "others", "gathered"))
         is_title = has_article(subtitle) and not is_other and not work_in(mine).kind
         return Doubt(55, "they have one creator and title, but one has a subtitle") if is_title else None
+    if mine.forms.person and _is_mistyped(mine, theirs):
+        return Doubt(80, "they have one creator, and an original title differs from the other's by one letter")
     return _of_longer_title(one, other) if mine.forms.person and not work_in(mine).kind else None
+
+
+def _may_be_volume(volume: Group, other: Group) -> bool:
+    """Not where the other is known under the title of the volume's whole."""
+    titles = other.all(published)
+    if not any(loose_title(claim.evidence.unplaced) in titles for claim in volume.claims if claim.evidence.unplaced):
+        return False
+    is_whole = any(claim.whole == each.statement.entity for claim in volume.claims for each in other.claims)
+    return not is_whole and not surely_differ(volume, other)
+
+
+def _is_mistyped(one: Claim, other: Claim) -> bool:
+    """A title in a foreign language is easily miscopied."""
+    is_copied = one.evidence.is_original_title or other.evidence.is_original_title
+    is_near = is_respelled(one.forms.own[0], other.forms.own[0])
+    return is_copied and is_near and numbers_in(title_of(one)) == numbers_in(title_of(other))
 
 
 def _figures(title: str) -> list[str]:
@@ -161,6 +185,12 @@ def of_persons(
         return Doubt(65, reason)
     # In bibliographic records, a name with one forename is a namesake's about half the time.
     return None if vaguer.provisional else Doubt(50, reason)
+
+
+def of_foreign_names(one: Person, other: Person, shared_title: str) -> Doubt | None:
+    """A pseudonym is an agent of its own, so the dates are not asked."""
+    mine, theirs = ((*person_of(each)[:3], "", "") for each in (one, other))
+    return of_persons(one, other, shared_title, (), False) if may_be_renamed(mine, theirs) else None
 
 
 def divisions(group: Group) -> Iterator[str]:

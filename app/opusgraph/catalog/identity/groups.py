@@ -237,4 +237,16 @@ def _preferred(group: Group, fitting: Sequence[Group]) -> Group | None:
     ):
         if len(fitting) > 1:
             fitting = list(filter(is_better, fitting)) or fitting
+    if len(fitting) > 1 and _are_merged(fitting):
+        return min(fitting, key=lambda each: (each.all(homes) != each.all(_settled), each.place))
     return fitting[0] if len(fitting) == 1 else None
+
+
+def _settled(claim: Claim) -> Iterable[str]:
+    return filter(None, [claim.settled_in])
+
+
+def _are_merged(groups: Sequence[Group]) -> bool:
+    """What a cataloguer has merged keeps its own statements, so that it can be parted again. It is still one choice."""
+    first = groups[0].all(_settled)
+    return bool(first) and all(each.all(_settled) == first for each in groups[1:])

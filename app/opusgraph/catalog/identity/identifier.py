@@ -34,12 +34,12 @@ class Identifier:
         Agents come first, then works by their depth, then expressions: each is known by those before it.
         Moves that are taken `back` come the latest first.
         """
-        statements = self._kept.statements
+        statements, redirected = self._kept.statements, list(redirected)
         moved = self._move_back(back)
         affected = dict.fromkeys(filter(None, (each.entity for each in moved)))
-        left = [
-            each.digest for entity_id in affected for each in statements.where("entity", entity_id) if _counts(each)
-        ]
+        # A record that fitted both of two may join them once they are merged, and not once they are parted.
+        changed = (*affected, *redirected)
+        left = [each.digest for one in changed for each in statements.where("entity", one) if _counts(each)]
         pending = dict.fromkeys((*stirred, *(each.digest for each in moved), *left))
         self._follow_move(moved, [*redirected, *self._lead_on(moved)], pending, affected)
         passes: Counter[int] = Counter()

@@ -6,7 +6,7 @@ from functools import lru_cache
 from rapidfuzz import fuzz
 from rapidfuzz.distance import OSA
 
-from opusgraph.catalog.sources.spelling import LONG, sound, title_words
+from opusgraph.catalog.sources.spelling import LONG, title_words
 from opusgraph.rules import title_terms
 from opusgraph.rules.name_words import is_a
 
@@ -18,9 +18,9 @@ SLIP = 1  # years, by which sources differ
 @lru_cache(maxsize=65536)
 def may_be_one_person(one: Name, other: Name) -> bool:
     """With and without dates or a fuller form. A name may be spelled otherwise where the life is the same."""
-    if _have_other_lives(one, other):
+    if have_other_lives(one, other):
         return False
-    if _have_one_life(one, other):
+    if have_one_life(one, other):
         return fuzz.token_set_ratio(" ".join(one[:2]), " ".join(other[:2])) >= 60
     mine, theirs = (set(name[0].split()) for name in (one, other))
     if not (mine <= theirs or theirs <= mine or one[0].replace(" ", "") == other[0].replace(" ", "")):
@@ -29,24 +29,11 @@ def may_be_one_person(one: Name, other: Name) -> bool:
     return all(_begin_alike(a, b, is_loose) for a, b in ((one[1], other[1]), (one[2] or one[1], other[2] or other[1])))
 
 
-@lru_cache(maxsize=16384)
-def may_be_renamed(one: Name, other: Name) -> bool:
-    """Another country may romanize or translate an author's name, or know the author by a pseudonym."""
-    if _have_one_life(one, other):
-        return True
-    (surname, *forenames), (other_surname, *others) = (
-        [sound(name[0]), *sound(name[1]).split()] for name in (one, other)
-    )
-    pairs = zip(forenames, others, strict=False)
-    is_alike = all(a[:2] == b[:2] or a in b[0] or b in a[0] or fuzz.ratio(a, b) > 65 for a, b in pairs)
-    return is_alike and fuzz.ratio(surname, other_surname) >= 80 and not _have_other_lives(one, other)
-
-
-def _have_one_life(one: Name, other: Name) -> bool:
+def have_one_life(one: Name, other: Name) -> bool:
     return all(one[3:]) and one[3:] == other[3:]
 
 
-def _have_other_lives(one: Name, other: Name) -> bool:
+def have_other_lives(one: Name, other: Name) -> bool:
     (born, died), (other_born, other_died) = one[3:], other[3:]
     if any(a and b and abs(int(a) - int(b)) > SLIP for a, b in ((born, other_born), (died, other_died))):
         return True

@@ -1,8 +1,8 @@
 """Evidence that two descriptions are of one work, the surest first. See docs/identity.md."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable
 
+from opusgraph.catalog.identity import anonymous, cognates, respellings
 from opusgraph.catalog.identity import differences as apart
 from opusgraph.catalog.identity.additions import by_additions
 from opusgraph.catalog.identity.claims import Claim
@@ -16,7 +16,7 @@ from opusgraph.catalog.identity.differences import (
     work_in,
 )
 from opusgraph.catalog.identity.groups import OTHER_FACTS, Difference, Group, Sameness, apart_in
-from opusgraph.catalog.identity.likeness import has_all_words, is_respelled, likeness, numbers_in
+from opusgraph.catalog.identity.likeness import has_all_words, likeness, numbers_in
 from opusgraph.catalog.identity.records import (
     BY_RECORDS,
     NEVER,
@@ -40,7 +40,7 @@ from opusgraph.catalog.identity.titles import (
     short_titles,
     under_creator,
 )
-from opusgraph.catalog.sources.spelling import outline, sound, title_words
+from opusgraph.catalog.sources.spelling import spoken
 
 # Identifiers and numbers
 
@@ -109,20 +109,20 @@ def _is_thinly_linked(one: Group, other: Group) -> bool:
     """One wrong uniform title must not join two works that have many editions each."""
     mine, theirs = one.all(uniform_titles), other.all(uniform_titles)
     is_noted = any(len(group.claims) == 1 and group.lead.evidence.is_original_title for group in (one, other))
-    if is_noted or any(likeness(a, b) > 0.5 or has_all_words(a, b) for a in mine for b in theirs):
+    if is_noted or _was_retitled(one, other) or _was_retitled(other, one):
+        return False
+    if any(likeness(a, b) > 0.5 or has_all_words(a, b) for a in mine for b in theirs):
         return False
     shared = one.all(published) & other.all(published)
     bridges = (sum(not shared.isdisjoint(published(claim)) for claim in group.claims) for group in (one, other))
     return min(bridges) < 2
 
 
-def _is_spelled_otherwise(one: Group, other: Group) -> bool:
-    mine, theirs = (Counter(map(sound, title_words(title_of(each.lead)))) for each in (one, other))
-    pairs = [(sound(a), sound(b)) for a in one.all(plain_titles) for b in other.all(plain_titles) if a != b]
-    # In a short word, one letter makes another word.
-    is_word = any(len(word) < 5 for word in (mine - theirs) + (theirs - mine))
-    is_near = any(a == b or (is_respelled(a, b) and not is_word) for a, b in pairs)
-    return not is_near or numbers_in(title_of(one.lead)) != numbers_in(title_of(other.lead))
+def _was_retitled(earlier: Group, later: Group) -> bool:
+    """An edition under the later title says what it was first published as, in the same language."""
+    noted = (claim for claim in earlier.claims if claim.evidence.is_original_title)
+    own = (claim for claim in noted if claim.evidence.language in work_in(claim).original_language)
+    return any(not later.all(own_titles).isdisjoint(claim.forms.titles[:2]) for claim in own)
 
 
 def _are_namesakes(one: Group, other: Group) -> bool:
@@ -132,6 +132,11 @@ def _are_namesakes(one: Group, other: Group) -> bool:
         one.all(published)
     )
     return is_one_language and not is_named and likeness(title_of(one.lead), title_of(other.lead)) <= 0.5
+
+
+def _is_widely_known(claim: Claim, group: Group) -> bool:
+    """Each publisher of a classic gives it another subtitle."""
+    return not (claim.evidence.subtitle or claim.forms.is_common) and len(group.all(apart.languages_of)) > 1
 
 
 def _with_persons(claim: Claim, _: Group) -> Iterable[Hashable]:
@@ -230,13 +235,7 @@ RULES = (
             Difference("their titles differ", _is_miscited),
         ),
     ),
-    Sameness(
-        "their titles differ only in spelling",
-        under_creator(
-            lambda claim: () if claim.forms.is_common or work_in(claim).kind else map(outline, plain_titles(claim))
-        ),
-        unless=(*BY_TITLES, Difference("their titles differ", _is_spelled_otherwise)),
-    ),
+    *respellings.OF_OWN_TITLES,
     Sameness(
         "it gives the other's title as one of its own",
         under_creator(own_titles),
@@ -253,7 +252,7 @@ RULES = (
         "editions of both have one title proper",
         only(
             lambda claim, group: claim.forms.person and group.all(uniform_titles) and not group.lead.forms.unqualified,
-            under_creator(lambda claim: () if claim.forms.is_common else published(claim)),
+            under_creator(lambda claim: () if claim.forms.is_common else map(spoken, published(claim))),
         ),
         unless=(*BY_TITLES, Difference("one record alone links them", _is_thinly_linked)),
     ),
@@ -280,6 +279,15 @@ RULES = (
         only(is_transcribed, under_creator(lambda claim: claim.forms.titles)),
         unless=(*BY_TITLES, Difference("they have different titles in one language", _are_namesakes)),
     ),
+    Sameness(
+        "it has the title of the other, which is known in several languages, and a subtitle that only describes it",
+        only(_is_widely_known, under_creator(own_titles)),
+        only(is_transcribed, under_creator(short_titles)),
+        (*ALWAYS, apart.OTHER_PARTS, apart.WHOLE_AND_PART),
+    ),
+    respellings.OF_AN_EDITION,
+    cognates.RULE,
+    *anonymous.RULES,
     by_former_headings(
         apart.OTHER_WHOLES,
         apart.WEAK_AND_OTHER,

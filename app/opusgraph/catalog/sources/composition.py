@@ -81,10 +81,17 @@ def precedence(said: Said) -> tuple[Any, ...]:
         said.rank,
         getattr(description, "transcribed_title", False),
         said.evidence.is_original_title,
+        _is_translated_title(said),
         said.forms.is_irregular and said.rank is Rank.MENTION,
         not description.established_access_point,
         -len(said.forms.exact) if is_agent else 0,
     )
+
+
+def _is_translated_title(said: Said) -> bool:
+    work, language = said.description, said.evidence.language
+    is_transcribed = language and getattr(work, "transcribed_title", False)
+    return bool(is_transcribed) and language not in getattr(work, "original_language", ())
 
 
 class Composer:

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from opusgraph.catalog.sources.spelling import has_article, loose_title
+from opusgraph.catalog.sources.spelling import has_article, loose_title, outline
 from opusgraph.catalog.sources.statements import Rank, Said
 from opusgraph.model import Element, Entity, Work
 from opusgraph.rules.articles import capitalized
 
 MAX_QUALIFIER = 100
 
+_TITLE = ("preferred_title", "title_language", "keep_article")
 _FORMS = {
     "drama": "Play",
     "graphic": "Graphic novel",
@@ -27,6 +28,8 @@ def reconciled(said: Sequence[Said]) -> list[Entity]:
         return [each.description for each in said]
     is_open = first.rank is Rank.MENTION and not work.established_access_point
     named = _fullest(said) if is_open and first.agent else first
+    if is_open and first.evidence.is_original_title and not work.part_of:
+        work = _as_published(work, first, others)
     if is_open and has_article(work.preferred_title or ""):
         work = _with_known_article(work, [each.description for each in others])
     language = (work.original_language if first.rank is not Rank.MENTION else ()) or _original_language(said)
@@ -51,16 +54,22 @@ def _by(work: Work, agent: str, instead: str) -> Work:
     return work.with_links(relinked) if agent and instead and agent != instead else work
 
 
+def _as_published(work: Work, noted: Said, others: Sequence[Said]) -> Work:
+    """An edition in the original language spells its title better than a translation's note does."""
+    for each in others:
+        own = each.description
+        is_edition = isinstance(own, Work) and own.transcribed_title and each.evidence.language in own.original_language
+        if is_edition and outline(each.forms.own[0]) == outline(noted.forms.own[0]) and not own.get("partOf"):
+            return work.replace(**{name: getattr(own, name) for name in _TITLE})
+    return work
+
+
 def _with_known_article(work: Work, others: Sequence[Entity]) -> Work:
     """An article that was left in a uniform title, and that another record knows for one."""
     title = loose_title(work.preferred_title or "")
     for other in others if not work.title_language else ():
         if isinstance(other, Work) and other.title_language and loose_title(other.preferred_title or "") == title:
-            return work.replace(
-                preferred_title=other.preferred_title,
-                title_language=other.title_language,
-                keep_article=other.keep_article,
-            )
+            return work.replace(**{name: getattr(other, name) for name in _TITLE})
     return work
 
 

@@ -17,6 +17,9 @@ _DIGRAPH = re.compile("|".join(_SOUNDS))
 _LETTERS = str.maketrans("JYWKQZ", "IIVCCC")
 _OUTLINE = str.maketrans("C", "S", "AEIOUHX")
 _DOUBLED = re.compile(r"([A-Z])\1+")
+_OLD_X = re.compile(r"(?<=[AEIOU])X(?=[AEO])")
+_NUMERAL = re.compile(r"II+|XX+")
+_ENDING = re.compile(r"[AEIOU]+[NRS]?$")
 _THOUSANDS = re.compile(r"(?<=\d)[ ,.](?=000\b)")
 
 
@@ -119,6 +122,25 @@ def short_name(name: str, is_personal: bool) -> str:
 def sound(folded: str) -> str:
     """What romanizations and older spellings have in common: Voĭna and Vojna, paa and på."""
     return _DOUBLED.sub(r"\1", _DIGRAPH.sub(lambda letters: _SOUNDS[letters[0]], folded).translate(_LETTERS))
+
+
+@lru_cache(maxsize=16384)
+def spoken(title: str) -> str:
+    """A loose title as it sounds: Quixote is Quijote, and Snoemannen is Snømannen. Richard II is not Richard III."""
+    respelled = _OLD_X.sub("J", title).replace("AE", "E").replace("OE", "O").replace("UE", "U")
+    return " ".join((sound(respelled), *_NUMERAL.findall(title)))
+
+
+@lru_cache(maxsize=16384)
+def stem(folded: str) -> str:
+    """What a word keeps in another language: Aeschylus and Esquilo, Idioten and idiota."""
+    word = sound(folded.replace("AE", "E").replace("QU", "K").replace("SCH", "SK"))
+    return word[:3] + _ENDING.sub("", word[3:])
+
+
+def skeleton(title: str) -> str:
+    """What a loose title keeps where translation only changes its vowels and its ending."""
+    return _DOUBLED.sub(r"\1", sound(title).translate(_OUTLINE)).rstrip("NRST")
 
 
 @lru_cache(maxsize=16384)

@@ -32,6 +32,7 @@ def evidence_of(
         subtitle = _selector(record)
     form, is_adapted = ("compilation", True) if contents else _form(record, work, rest)
     titles = Titles() if contents else known_titles(record, expression, given, is_original, (title, rest), subtitle)
+    is_bare = not contents and _is_bare(record, work, rest)
     return Evidence(
         is_original_title=is_original,
         main=main,
@@ -47,7 +48,24 @@ def evidence_of(
         persons=() if work.creator and work.kind != "moving-image" else _persons(record),
         year=coded_data.first_year(record) or "",
         language=expression.language[0],
+        is_bare=is_bare,
+        is_literary=is_bare and _is_literary(record, title),
+        unplaced=next((each.text[:MAX_LENGTH] for each in given if each.kind == "unplaced"), ""),
     )
+
+
+def _is_bare(record: MarcRecord, work: Work, rest: str) -> bool:
+    """Beowulf : a new translation. Beowulf : critical essays is another work."""
+    if work.creator or work.issuing_body or work.part_of or record.leader[6:8] != "am" or record.get(*NAMES):
+        return False
+    return not work.transcribed_title or not fold(rest) or subtitles.only_describes(rest)
+
+
+def _is_literary(record: MarcRecord, title: str) -> bool:
+    """Every picture book of Cinderella is a retelling, and many anthologies are called Ghost stories."""
+    coded = record.control("008").ljust(34)
+    is_collection = has_word("works", title) or has_word("anthology", title)
+    return coded[33] in "1dfp" and coded[22] not in "abcj" and not is_collection and not _adapters(record)
 
 
 def _title_and_subtitle(work: Work, title: str, rest: str, contents: Sequence[Work]) -> tuple[str, Subtitle]:

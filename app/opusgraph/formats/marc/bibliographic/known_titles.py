@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import dropwhile
 from typing import NamedTuple
 
 from opusgraph.formats.marc.bibliographic import subtitles
@@ -19,6 +20,12 @@ MAX_TITLES = 12
 MAX_LENGTH = 300
 
 _OF = "|".join(("DE", "DI", "OF", "BY", "VON", "VAN", "AV", "AF", "PAR", "POR"))
+_BEFORE_A_NAME = ("opening", "function")
+_DON = re.compile(r"^D\. ?(?=[A-Z]\w{3})")
+_NAME = re.compile(r"(?:[A-ZÀ-Þ][^\s,]+|don) [A-ZÀ-Þ]\w+")
+_PLACE = r" (?:of|de|av|af|fra) (?:[Ll]a )?[A-ZÀ-Þ]\w+"
+_OF_A_PLACE = re.compile(rf"[A-ZÀ-Þ]\w+{_PLACE}")
+_PLACED = re.compile(f"({_NAME.pattern}){_PLACE}")
 _VOLUME = re.compile(r"\w{3}(?<!Mrs)\. (?:\w+, )?([^.]+ [^.]+)$")
 
 
@@ -39,7 +46,7 @@ def known_titles(
     work, statement, (title, rest) = entries.work_of(expression), record.first("245"), transcribed
     is_translated = is_translation(expression, work) or any(field.ind1 == "1" for field in record.get("041"))
     # Beside a uniform or an original title, one without a label is too often that of its series.
-    given = [each for each in given if work.transcribed_title or each.kind != "unnamed"]
+    given = [each for each in given if each.kind != "unplaced" and (work.transcribed_title or each.kind != "unnamed")]
     published = [each.text for each in given if each.kind != "other" and (is_translated or each.kind != "unnamed")]
     others = [each.text for each in given if each.text not in published]
     if statement and (is_original or not work.transcribed_title):
@@ -53,7 +60,7 @@ def known_titles(
     is_literary = not work.kind and _is_a_persons(work)
     if is_literary and (work.part_of or (statement and statement.first("p"))):
         published += _volume_titles(record, work)
-    elif is_literary and subtitle.weight != "strong":
+    elif (is_literary or _is_anonymous(record, work)) and subtitle.weight != "strong":
         published += list(_shortened([work.preferred_title or "", *published]))
     return Titles(_distinctive(published), _distinctive([*others, *_without_creator(work)]))
 
@@ -70,11 +77,28 @@ def _is_a_persons(work: Work) -> bool:
     return isinstance(work.creator[0], Person) if work.creator else bool(work.part_of and _is_a_persons(work.part_of))
 
 
+def _is_anonymous(record: MarcRecord, work: Work) -> bool:
+    return not (work.creator or work.part_of or work.issuing_body or work.kind) and record.leader[6:8] == "am"
+
+
 def _shortened(titles: Sequence[str]) -> Iterator[str]:
-    """The adventures of Tom Sawyer is also published as Tom Sawyer."""
-    for title in titles:
-        if name := subtitles.after_term("herald", without_any_article(title)):
-            yield subtitles.parted(name)[0].partition(", ")[0]
+    """The adventures of Tom Sawyer is also published as Tom Sawyer, and Hamlet, prince of Denmark as Hamlet."""
+    for title in map(without_any_article, titles):
+        name = subtitles.parted(_after_opening(title) or subtitles.after_term("herald", title))[0]
+        hero, _, epithet = _DON.sub("Don ", name or title).partition(", ")
+        if name or (epithet and subtitles.after_term("epithet", without_any_article(epithet))):
+            yield hero
+        if (name or not epithet) and (placed := _PLACED.fullmatch(hero)):
+            yield placed[1]
+
+
+def _after_opening(title: str) -> str:
+    """The name after any such words: History and adventures of the renowned Don Quixote."""
+    words = title.split()
+    if len(words) < 4 or not subtitles.is_term("opening", words[0]):
+        return ""
+    name = " ".join(dropwhile(lambda word: any(subtitles.is_term(kind, word) for kind in _BEFORE_A_NAME), words))
+    return name if _NAME.match(name) or _OF_A_PLACE.match(name) else ""
 
 
 def _volume_titles(record: MarcRecord, work: Work) -> list[str]:

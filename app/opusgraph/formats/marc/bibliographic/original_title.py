@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from opusgraph.formats.marc.bibliographic.subtitles import has_word
-from opusgraph.formats.marc.bibliographic.title_statement import parallel_titles, without_any_article
+from rapidfuzz import fuzz
+
+from opusgraph.formats.marc.bibliographic.subtitles import has_word, parted
+from opusgraph.formats.marc.bibliographic.title_statement import parallel_titles, title_field, without_any_article
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.formats.marc.headings.entries import plain, without_closing_mark
 from opusgraph.model.vocabularies import LANGUAGES
@@ -16,6 +18,7 @@ from opusgraph.rules.naco import fold
 NOTES = ("500", "503", "509", "546", "574", *map(str, range(590, 600)))
 TAGS = (*NOTES, "246", "490", "534", "740")
 MAX_NOTE = 600  # characters that are looked at
+LIKE = 70  # of 100, at which two titles are taken for one in two languages
 
 _ANY = {"?": r"\S+ ", "*": r"(?:\S+ ){0,8}?"}
 _WORD = re.compile(r"[^\s.,:;()\"“”«»]+")
@@ -35,6 +38,7 @@ _PUBLICATION = re.compile(
     r"|\bt[ií]t\w*\.?:|^(?:with an?|contiene|innhold|bibliogr\w+)\b",
     re.I,
 )
+_HAS_PART = re.compile(r"\w{3}\. \S|\d$")
 _VOLUME_OF = re.compile(r"(?:V|Vols?|Volumes?|Pt|Parts?|Books?)\.? \S+ of ")
 _BY = frozenset({"BY", "POR", "PAR", "PER", "DOOR", "VED"})
 _LEADING = frozenset({"OF", "FROM", "AS", "TITLE", "TITLED", "ENTITLED", "DE", "DI", "AV", "AF", "VON", "VAN"})
@@ -42,11 +46,14 @@ _EDITION = frozenset(
     {"ED", "EDITION", "EDICION", "UTG", "UDG", "AUFL", "ORIGINAL", "ORIGINALEN", "OBRA", "UTGAVE", "UTGAVEN"}
 )
 _CREDIT = re.compile(r"(?:[A-ZÀ-Þ][^\s,:]* ){1,3}[A-ZÀ-Þ][\w'-]+(?:[.\"”]|$)")
+_LANGUAGES = frozenset(LANGUAGES.names.values())
 _QUALIFYING = frozenset({"A", "AN", "REV", "REVISED", "NEW", "ABRIDGED", "AUTHORIZED", "AUTHORISED", "ES"})
 
 
 class OtherTitle(NamedTuple):
-    kind: str  # as in data/original-titles.tsv; or unnamed, for one that a translation may give as its original's
+    # As in data/original-titles.tsv; unnamed, for one that a translation may give as its original's; or unplaced, for
+    # an original title that may be a volume's own or its whole's.
+    kind: str
     text: str
 
     @property
@@ -85,6 +92,20 @@ def other_titles(record: MarcRecord) -> list[OtherTitle]:
     return (
         _with_one_original([each for each in found if each.text and not _is_a_name(each.text, record)]) if found else []
     )
+
+
+def with_parts(original: str, statement: MarcField) -> MarcField | None:
+    """An original title as a 245, with the record's parts if it is its whole's. None if nothing shows whose it is."""
+    parts = [pair for pair in statement.subfields if pair[0] in "np"]
+    if not parts or _HAS_PART.search(original):
+        return title_field(original)
+    own, whole, names = _key(original), _key(statement.first("a")), statement.values("p")
+    is_like_volume = bool(names) and fuzz.ratio(own, _key(names[-1])) >= LIKE
+    # Harry Potter and the chamber of secrets, under Harry Potter.
+    is_longer = own.startswith(f"{whole} ") and parted(original)[0] == original
+    if own != whole and (is_like_volume or is_longer):
+        return title_field(original)
+    return title_field(original, *parts) if not names or fuzz.ratio(own, whole) >= LIKE else None
 
 
 def _is_a_name(title: str, record: MarcRecord) -> bool:
@@ -159,17 +180,19 @@ def _in_note(field: MarcField) -> Iterator[OtherTitle]:
 
 def _introduced(text: str) -> Iterator[OtherTitle]:
     words = [each for each in _WORD.finditer(text[:200]) if fold(each[0])][:14]
-    while len(words) > 2 and (fold(words[0][0]) in _QUALIFYING or words[0][0] in LANGUAGES.names.values()):
-        del words[0]
     folded = [fold(each[0]).replace(" ", "") for each in words]
-    if not (match := _phrases().match(" ".join(folded) + " ")):
+    match = None
+    while not match and len(words) > 2 and ((is_language := words[0][0] in _LANGUAGES) or folded[0] in _QUALIFYING):
+        if not (match := is_language and _phrases().match(" ".join(["LANGUAGE", *folded[1:], ""]))):
+            del words[0], folded[0]
+    if not (match := match or _phrases().match(" ".join(folded) + " ")):
         return
     kind, count = match.lastgroup or "", match[0].count(" ")
     rest = text[words[count - 1].end() :].lstrip(". ")
     # A few more words may stand before a colon: Translation of the 2nd ed. of.
     between, colon, after = rest.partition(":")
     described = fold(between).split()
-    is_aside = between[:1].islower() or between in LANGUAGES.names.values()
+    is_aside = between[:1].islower() or between in _LANGUAGES
     is_described = is_aside and len(described) < 8 and _BY.isdisjoint(described)
     if colon and is_described and has_word("portion", between):
         return

@@ -24,7 +24,7 @@ from opusgraph.rules import articles, title_terms
 from opusgraph.rules.general import is_translation
 from opusgraph.rules.naco import fold
 
-_DESCRIPTIVE = "001 003 005 008 010 020 022 035 041 130 200 240 245 250 260 264 336 440 880"
+_DESCRIPTIVE = "001 003 005 008 010 020 022 035 041 130 200 240 245 250 260 264 336 440 501 505 880"
 TAGS = frozenset(
     (*_DESCRIPTIVE.split(), *MUSIC, *NAMES, *ADDED, *LINKING, *SERIES, *evidence.TAGS, *original_title.TAGS)
 )

@@ -8,7 +8,7 @@ from opusgraph.errors import DescriptionError
 from opusgraph.formats.marc.bibliographic import coded_data, original_title, title_statement
 from opusgraph.formats.marc.bibliographic.original_title import OtherTitle
 from opusgraph.formats.marc.bibliographic.own_work import as_music, with_facts
-from opusgraph.formats.marc.bibliographic.subtitles import has_word
+from opusgraph.formats.marc.bibliographic.subtitles import has_word, only_describes
 from opusgraph.formats.marc.bibliographic.title_statement import title_field
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.formats.marc.headings import entries
@@ -16,6 +16,7 @@ from opusgraph.formats.marc.headings.entries import ADDED, work_of
 from opusgraph.formats.marc.headings.relationships import CONTAINS, relationship_of
 from opusgraph.model import Agent, Entity, Expression, Work
 from opusgraph.model.reading import MAX_TEXT, MAX_VALUES
+from opusgraph.model.vocabularies import LANGUAGES
 from opusgraph.rules import articles, title_terms
 from opusgraph.rules.naco import fold
 
@@ -77,7 +78,7 @@ class TitleChoice:
             ]
             # A cataloguer who gives the first its uniform title gives the others analytic entries.
             self.contents, self.first = [first] if first else works if creator else [], uniform
-            whole = self.titled(title_field(" ; ".join(names), None), creator, is_original)
+            whole = self.titled(title_field(" ; ".join(names)), creator, is_original)
             return with_facts(whole.replace(preferred_title=" ; ".join(names)[:MAX_TEXT]), self.record)
         return None
 
@@ -106,7 +107,8 @@ class TitleChoice:
             field for field in fields if self._is_creators(field) and not field.first("i") and field.ind2 != "2"
         ]
         is_paired = {bool(field.first("l")) for field in unlabelled} == {True, False}
-        for chosen in (originals, analytics if len(analytics) > 1 else [], unlabelled if is_paired else []):
+        own = analytics if len(analytics) > 1 else fields if len(fields) == 1 and self._is_own_entry(fields[0]) else []
+        for chosen in (originals, own, unlabelled if is_paired else []):
             with suppress(DescriptionError):
                 if len(works := {work_of(self._entry(entries.heading_of(field), field)) for field in chosen}) == 1:
                     if chosen is not analytics:
@@ -118,12 +120,33 @@ class TitleChoice:
         )
         if not statement or not given or given[0].is_several or (given[0].kind == "earlier" and given[1:]):
             return None
+        field = original_title.with_parts(given[0].text, statement)
+        if not field:
+            self.given = [each._replace(kind="unplaced") if each is given[0] else each for each in self.given]
+            return None
         with suppress(DescriptionError):
-            work = self.titled(title_field(given[0].text, statement), creator, given[0].kind == "original")
+            work = self.titled(field, creator, given[0].kind == "original")
             if creator or not title_terms.is_generic(work.preferred_title or ""):
                 self.is_original = True
                 return _as_uniform(work)
         return None
+
+    def _is_own_entry(self, field: MarcField) -> bool:
+        """A record's one entry for a translation is for all of it, unless anything shows that there is more."""
+        language, statement = field.first("l").strip(" ."), self.record.first("245")
+        if not (statement and self._is_creators(field)) or LANGUAGES.find(language) not in _kindred(self.languages):
+            return False
+        # In an English record, an entry that is not analytic is for a related work.
+        is_foreign = not field.first("i") and language not in LANGUAGES.names.values()
+        if not (is_foreign or relationship_of(field).key == CONTAINS) or field.values("k") or statement.values("np"):
+            return False
+        if any(each.kind == "original" for each in self.given) or self.record.get("501", "505", "740"):
+            return False
+        title, rest = title_statement.main_title(statement)
+        notes = (note.first("a")[:60] for note in self.record.get("500"))
+        is_joined = has_word("following", title) and not has_word("following", field.first("t"))
+        is_more = is_joined or any(has_word("contents", note) for note in notes) or has_word("works", title)
+        return not is_more and (not fold(rest) or only_describes(rest))
 
     def titled(self, field: MarcField, creator: Agent | None, is_original: bool = False) -> Work:
         kind, languages = coded_data.kind(self.record), self.languages
@@ -154,6 +177,11 @@ class TitleChoice:
             return expression
         contents = list(named.values()) if len(named) >= len(self.contents) else [*self.contents, *named.values()]
         return expression.replace(work=work.replace(contains=tuple(dict.fromkeys(contents))[:MAX_VALUES]))
+
+
+def _kindred(languages: coded_data.Languages) -> tuple[str, ...]:
+    """An entry says Norsk for both of its written forms."""
+    return (*languages.expressed, *["nor"] * any(each in ("nob", "nno") for each in languages.expressed))
 
 
 def _title(work: Work) -> str:

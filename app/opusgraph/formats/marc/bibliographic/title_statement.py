@@ -17,7 +17,6 @@ MAX_PARTS = 8
 
 _CORRECTION = re.compile(r" ?\[(?:sic|!|i\. ?e\.[^\]]*)\]")
 _SUPPLIED = re.compile(r"^\[[^\]]{2,}\.\] (?=[A-ZÀ-Þ])")  # the British Museum put the original's title first
-_HAS_PART = re.compile(r"\w{3}\. \S|\d$")
 _OLD_SUBTITLE = re.compile(r"(?<=\w); (?=(?:an?|the) )")  # before ISBD, a semicolon led other title information
 # An indicator of 0 before one of these is a slip, where before Los or A it may be meant.
 _NEVER_FILED = ("the ", "an ")
@@ -101,9 +100,8 @@ def full_title(field: MarcField) -> str:
     )
 
 
-def title_field(title: str, like: MarcField | None = None) -> MarcField:
-    """A title from elsewhere in the record, as a 245. It takes the parts of another, unless it shows its own."""
-    parts = [pair for pair in like.subfields if pair[0] in "np"] if like and not _HAS_PART.search(title) else []
+def title_field(title: str, *parts: tuple[str, str]) -> MarcField:
+    """A title from elsewhere in the record, as a 245."""
     return MarcField("245", " ", " ", (("a", title), *parts))
 
 
