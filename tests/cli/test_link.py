@@ -7,7 +7,7 @@ import pytest
 
 from opusgraph.model import from_json
 from tests.catalog.descriptions import edit
-from tests.catalog.records import authority, bring
+from tests.catalog.records import authority, book, bring
 from tests.formats.marc_samples import WRITERS, as_marc, read, record
 
 MANN = {"type": "Person", "preferredName": "Mann, Thomas", "birthDate": "1875", "deathDate": "1955"}
@@ -273,3 +273,10 @@ def test_the_reference_cases(command, shared, case, fates):
     records = shared / f"cases/linking/{case}.mrk"
     command("import", "--profile", "lc-pcc", records if case == "old-form" else records.with_suffix(".authorities.mrk"))
     assert [each["fate"] for each in notes(command("link", records, "--json"))] == fates
+
+
+@pytest.mark.parametrize("title", ["$aAeneis$lEspañol", "$a[Aeneis. Español]"])
+def test_another_countrys_form_of_a_heading_is_found_as_an_import_finds_it(link, catalog, title):
+    bring(catalog, authority(1, "100 0# $aVirgil.$tAeneis"), authority(2, "100 0# $aVirgil.$tAeneis.$lSpanish"))
+    eneida = book("1", "100 1# $aVirgilio Marón, Publio", f"240 10 {title}", "245 10 $aEneida", language="spa")
+    assert "+ 100 0# $a Virgil | 240 10 $a Aeneis. $l Spanish $1 " in link(eneida.encode()).err

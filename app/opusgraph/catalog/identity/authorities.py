@@ -65,7 +65,7 @@ class Authorities:
 
     def _likes(self, sought: Sought) -> list[Likes]:
         with suppress(DescriptionError):
-            heading = AccessPoint.from_field(sought.heading, "")
+            heading = AccessPoint.from_field(_without_known_language(sought), "")
             if (
                 sought.description
                 and sought.plain
@@ -188,6 +188,14 @@ class Authorities:
         assert heading is not None
         is_numbered = any(row.role == "forced" for row in rows)
         return Authority(ids.absolute(entity_id, self._base_url), heading, _told(entity), is_numbered, stale)
+
+
+def _without_known_language(sought: Sought) -> Field:
+    """Nothing is lost when Engelsk is read as English."""
+    if not isinstance(sought.plain, Expression) or "und" in sought.plain.language:
+        return sought.heading
+    pairs = sought.heading.subfields
+    return sought.heading._replace(subfields=tuple(each for each in pairs if each[0] != "l" or "(" in each[1]))
 
 
 def _told(entity: Entity) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import BinaryIO, Literal, NamedTuple
 
 from opusgraph.errors import DescriptionError, OpusgraphError
-from opusgraph.formats.marc.bibliographic import recoding
+from opusgraph.formats.marc.bibliographic import coded_data, recoding, uniform_title
 from opusgraph.formats.marc.bibliographic.reader import Derivation
 from opusgraph.formats.marc.fields import MarcField, MarcRecord
 from opusgraph.formats.marc.headings import entries
@@ -192,9 +192,11 @@ def _is_controlled(field: MarcField) -> bool:
 
 def _sought(fields: list[MarcField], record: MarcRecord) -> Sought | None:
     last = fields[-1]
+    if last.tag in ("130", "240"):
+        last = uniform_title.recoded(last, coded_data.languages(record).expressed)
     try:
         if len(fields) == 2:
-            heading = entries.name_and_title(*fields)
+            heading = entries.name_and_title(fields[0], last)
         else:
             heading = entries.heading_of(last._replace(tag="830") if last.tag == "240" else last)
     except DescriptionError:
