@@ -7,6 +7,7 @@ from opusgraph.catalog.identity.claims import Claim
 from opusgraph.catalog.identity.differences import BY_TITLES, is_weak, work_in
 from opusgraph.catalog.identity.groups import Difference, Group, Sameness, apart_in
 from opusgraph.catalog.identity.titles import is_transcribed, published
+from opusgraph.formats.marc.bibliographic.subtitles import has_word
 
 
 def _of_editions(claim: Claim, group: Group) -> Iterable[Hashable]:
@@ -31,6 +32,15 @@ def _have_other_editors(one: Group, other: Group) -> bool:
     is_translated = one.all(apart.translations) or other.all(apart.translations)
     return not is_translated and apart_in(apart.persons_of)(one, other)
 
+
+def _is_about(seeker: Group, _: Group) -> bool:
+    """Beowulf : critical essays."""
+    work = work_in(seeker.lead)
+    subtitles = work.distinguishing_characteristic if work.form_of_work == "Book" and not work.issuing_body else ()
+    return any(has_word("about", each) and not has_word("translated", each) for each in subtitles)
+
+
+ABOUT_IT = Difference("its subtitle shows that it is about the other", _is_about, is_one_way=True)
 
 RULES = (
     Sameness("it has the title of an anonymous work, or of an edition of that", _of_works, _of_editions, BY_TITLES),

@@ -184,7 +184,7 @@ class Claim:
         names = [forms.name] if not self.agent else [self.agent] if forms.is_common else [*self.names, self.agent]
         titles = {outline(title) for title in (*forms.own, *filter(None, [forms.main]), *forms.titles)}
         own = [f"{name} {title}" for title in titles for name in names]
-        own += [f"{name} {outline(forms.main or forms.own[0])}" for name in self.foreign_names]
+        own += [f"{name} {outline(forms.own[0])}" for name in self.foreign_names]
         own += [f"{self.whole} {forms.part}"] if forms.part and self.whole else []
         others = [(forms.name, title) for title in (*filter(None, [forms.unqualified]), *forms.others)]
         others += [(name, title) for name, title in forms.variants if name or not forms.name]

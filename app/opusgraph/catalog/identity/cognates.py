@@ -36,12 +36,14 @@ def _titles(claim: Claim) -> Iterable[_Title]:
 
 
 def _are_other_words(one: Group, other: Group) -> bool:
-    """In one language, Alien is not Aliens."""
+    """In one language, Alien is not Aliens. Two with the very same title were kept apart for a reason."""
 
     def is_rendering(a: _Title, b: _Title) -> bool:
+        short, long = sorted((loose_title(a.text), loose_title(b.text)), key=len)
+        if short == long:
+            return False
         if a.is_uniform and b.is_uniform:
             # Each country's libraries give a classic its uniform title in their own language.
-            short, long = sorted((loose_title(a.text), loose_title(b.text)), key=len)
             return apart_in(languages_of)(one, other) and long != f"{short}S"
         return a.language != b.language and bool((a.language and b.language) or a.is_translated or b.is_translated)
 

@@ -127,14 +127,17 @@ def _subtitles(claim: Claim) -> Iterable[str]:
 
 
 def _have_other_subtitles(one: Group, other: Group) -> bool:
-    mine, theirs = one.all(_subtitles), other.all(_subtitles)
-    if not (mine and theirs) or "" in mine or "" in theirs or apart_in(languages_of)(one, other):
-        return False
-    return _are_unlike(mine, theirs)
+    return "" not in one.all(_subtitles) and "" not in other.all(_subtitles) and _have_unlike_subtitles(one, other)
 
 
 def _are_unlike(mine: set[str], theirs: set[str]) -> bool:
     return not any(has_all_words(a, b) and likeness(a, b) >= 0.4 for a in mine for b in theirs)
+
+
+def _have_unlike_subtitles(one: Group, other: Group) -> bool:
+    """Though some records have the subtitle as a part of the title."""
+    mine, theirs = (each.all(_subtitles) - {""} for each in (one, other))
+    return bool(mine and theirs) and not apart_in(languages_of)(one, other) and _are_unlike(mine, theirs)
 
 
 def _distinct_subtitles(claim: Claim) -> Iterable[str]:
@@ -274,6 +277,7 @@ OTHER_WHOLES = Difference("they are parts of different wholes", _have_other_whol
 OTHER_PARTS = Difference("they are different parts", apart_in(_parts))
 WHOLE_AND_PART = Difference("one is a part of the other", _is_part_of)
 OTHER_SUBTITLES = Difference("their subtitles differ", _have_other_subtitles)
+UNLIKE_SUBTITLES = Difference(OTHER_SUBTITLES.reason, _have_unlike_subtitles)
 OTHER_VOLUMES = Difference(OTHER_SUBTITLES.reason, _are_other_volumes)
 OTHER_MARKS = Difference("their sheets, hosts or adapters differ", _have_other_marks)
 OTHER_ISSNS = Difference("their ISSNs differ", apart_in(_issns))

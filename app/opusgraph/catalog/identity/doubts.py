@@ -17,7 +17,7 @@ from opusgraph.catalog.identity.titles import published
 from opusgraph.catalog.ledger.keys import lccns
 from opusgraph.catalog.sources.forms import person_of
 from opusgraph.catalog.sources.spelling import has_article, loose_title, title_words
-from opusgraph.formats.marc.bibliographic.subtitles import has_word
+from opusgraph.formats.marc.bibliographic.subtitles import has_word, names_its_kind
 from opusgraph.model import Entity, Person
 
 YOUNGEST_AUTHOR = 15
@@ -79,9 +79,9 @@ def of_works(one: Group, other: Group) -> Doubt | None:
         if apart.OTHER_FORMS.shows(one, other):
             is_play = {apart.form_of(mine), apart.form_of(theirs)} == {"", "drama"}
             return Doubt(60, "they have one creator and title, and only one is said to be a play") if is_play else None
-        return (
-            None if OTHER_FACTS.shows(one, other) else Doubt(85, "they have one title, and their creators may be one")
-        )
+        if OTHER_FACTS.shows(one, other) or apart.form_of(mine) == "adaptation":
+            return None
+        return Doubt(85, "they have one title, and their creators may be one")
     is_chosen = one.all(apart.uniform_titles) and other.all(apart.uniform_titles)
     if mine.forms.person and is_chosen and one.all(published) & other.all(published):
         is_alike = _figures(title_of(mine)) == _figures(title_of(theirs))
@@ -199,7 +199,8 @@ def divisions(group: Group) -> Iterator[str]:
     kinds = {(claim.evidence.subtitle, claim.evidence.form, claim.evidence.language): claim for claim in live}
     for one, other in combinations([together([kinds[kind]]) for kind in sorted(kinds)[:20]], 2):
         mine, theirs = one.lead.evidence, other.lead.evidence
-        if apart.OTHER_SUBTITLES.shows(one, other) and not one.lead.forms.is_common:
+        is_described = any(names_its_kind(each.subtitle) and not each.is_distinct for each in (mine, theirs))
+        if apart.OTHER_SUBTITLES.shows(one, other) and not (one.lead.forms.is_common or is_described):
             yield f"its records have the subtitles {mine.subtitle!r} and {theirs.subtitle!r}"
         elif "narrative" in (forms := {mine.form, theirs.form}) and not forms.isdisjoint(("drama", "graphic")):
             yield f"one of its records is of a novel, and another of a {'play' if 'drama' in forms else 'comic'}"

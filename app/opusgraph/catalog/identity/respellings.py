@@ -26,7 +26,7 @@ def _outlines(titles: Titles) -> Titles:
 
 def _under_any_name(claim: Claim, _: Group) -> Iterable[Hashable]:
     names = (claim.forms.name, *claim.foreign_names) if claim.forms.person and _is_worded(claim) else ()
-    return [(name, spoken(title)) for name in names for title in plain_titles(claim)]
+    return [(name, spoken(title)) for name in names for title in claim.forms.own]
 
 
 def _are_other_titles(one: Group, other: Group) -> bool:

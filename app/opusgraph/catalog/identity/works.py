@@ -41,6 +41,7 @@ from opusgraph.catalog.identity.titles import (
     under_creator,
 )
 from opusgraph.catalog.sources.spelling import spoken
+from opusgraph.formats.marc.bibliographic.subtitles import names_its_kind
 
 # Identifiers and numbers
 
@@ -134,9 +135,8 @@ def _are_namesakes(one: Group, other: Group) -> bool:
     return is_one_language and not is_named and likeness(title_of(one.lead), title_of(other.lead)) <= 0.5
 
 
-def _is_widely_known(claim: Claim, group: Group) -> bool:
-    """Each publisher of a classic gives it another subtitle."""
-    return not (claim.evidence.subtitle or claim.forms.is_common) and len(group.all(apart.languages_of)) > 1
+def _is_described(claim: Claim, group: Group) -> bool:
+    return is_transcribed(claim, group) and names_its_kind(claim.evidence.subtitle)
 
 
 def _with_persons(claim: Claim, _: Group) -> Iterable[Hashable]:
@@ -165,7 +165,11 @@ def _by_title(by_name: bool) -> tuple[Sameness, ...]:
     unless = (*ALWAYS, apart.OTHER_SUBTITLES)
     return (
         Sameness(f"they have {creator}", in_one_form(own), unless=ALWAYS),
-        Sameness(f"they have {creator}, and like subtitles", in_one_form(main), unless=(*unless, apart.OTHER_VOLUMES)),
+        Sameness(
+            f"they have {creator}, and like subtitles",
+            in_one_form(main),
+            unless=(*ALWAYS, apart.UNLIKE_SUBTITLES, apart.OTHER_VOLUMES),
+        ),
         Sameness(
             f"they have {creator}, but for a subtitle",
             in_one_form(own),
@@ -174,6 +178,13 @@ def _by_title(by_name: bool) -> tuple[Sameness, ...]:
         ),
     )
 
+
+_BY_OTHER_TITLE = Sameness(
+    "it gives the other's title as one of its own",
+    under_creator(own_titles),
+    only(is_transcribed, under_creator(other_titles)),
+    BY_TITLES,
+)
 
 RULES = (
     *BY_RECORDS,
@@ -219,7 +230,7 @@ RULES = (
         "its title proper is the other's uniform title",
         only(lambda _, group: not is_weak(group.lead), headings),
         only(lambda _, group: is_weak(group.lead) and is_movable(group), headings),
-        _WEAK,
+        (*_WEAK, anonymous.ABOUT_IT),
     ),
     Sameness(
         "one cites the other as an edition or a translation of it",
@@ -236,12 +247,7 @@ RULES = (
         ),
     ),
     *respellings.OF_OWN_TITLES,
-    Sameness(
-        "it gives the other's title as one of its own",
-        under_creator(own_titles),
-        only(is_transcribed, under_creator(other_titles)),
-        BY_TITLES,
-    ),
+    _BY_OTHER_TITLE,
     Sameness(
         "its title is a variant of the other's",
         only(lambda claim, _: not claim.evidence.language, _variants),
@@ -262,6 +268,8 @@ RULES = (
         only(is_transcribed, under_creator(plain_titles)),
         BY_TITLES,
     ),
+    # Again, since two that it fitted may have become one.
+    _BY_OTHER_TITLE,
     Sameness(
         "it gives the title of an edition of the other",
         only(lambda claim, _: uniform_titles(claim), under_creator(lambda claim: claim.forms.titles)),
@@ -279,10 +287,11 @@ RULES = (
         only(is_transcribed, under_creator(lambda claim: claim.forms.titles)),
         unless=(*BY_TITLES, Difference("they have different titles in one language", _are_namesakes)),
     ),
+    # Each publisher of a classic gives it another subtitle.
     Sameness(
-        "it has the title of the other, which is known in several languages, and a subtitle that only describes it",
-        only(_is_widely_known, under_creator(own_titles)),
-        only(is_transcribed, under_creator(short_titles)),
+        "it has the other's title, and a subtitle that says what kind of book it is",
+        only(lambda _, group: len(group.all(apart.languages_of)) > 1, under_creator(own_titles)),
+        only(_is_described, under_creator(short_titles)),
         (*ALWAYS, apart.OTHER_PARTS, apart.WHOLE_AND_PART),
     ),
     respellings.OF_AN_EDITION,

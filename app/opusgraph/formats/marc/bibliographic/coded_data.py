@@ -85,6 +85,11 @@ def form(record: MarcRecord) -> str:
     return _CONTINUING_FORMS.get(record.leader[7]) or _type(record, "form")
 
 
+def is_literature(record: MarcRecord) -> bool:
+    """A book that is coded as fiction, a novel, a play or poetry."""
+    return record.leader[6:8] == "am" and record.control("008")[33:34] in ("1", "f", "d", "p")
+
+
 def issuance(record: MarcRecord) -> str | None:
     return _ISSUANCE.get(record.leader[7])
 

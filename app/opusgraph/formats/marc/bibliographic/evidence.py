@@ -58,14 +58,15 @@ def _is_bare(record: MarcRecord, work: Work, rest: str) -> bool:
     """Beowulf : a new translation. Beowulf : critical essays is another work."""
     if work.creator or work.issuing_body or work.part_of or record.leader[6:8] != "am" or record.get(*NAMES):
         return False
-    return not work.transcribed_title or not fold(rest) or subtitles.only_describes(rest)
+    is_translation = has_word("translated", " ".join(rest.split()[:4]))
+    return not work.transcribed_title or is_translation or subtitles.is_nondescript(rest)
 
 
 def _is_literary(record: MarcRecord, title: str) -> bool:
     """Every picture book of Cinderella is a retelling, and many anthologies are called Ghost stories."""
-    coded = record.control("008").ljust(34)
+    is_juvenile = record.control("008")[22:23] in ("a", "b", "c", "j")
     is_collection = has_word("works", title) or has_word("anthology", title)
-    return coded[33] in "1dfp" and coded[22] not in "abcj" and not is_collection and not _adapters(record)
+    return coded_data.is_literature(record) and not (is_juvenile or is_collection or _adapters(record))
 
 
 def _title_and_subtitle(work: Work, title: str, rest: str, contents: Sequence[Work]) -> tuple[str, Subtitle]:

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from itertools import takewhile
 from typing import NamedTuple
 
-from opusgraph.formats.marc.bibliographic import subtitles
+from opusgraph.formats.marc.bibliographic import coded_data, subtitles
 from opusgraph.formats.marc.bibliographic.original_title import OtherTitle
 from opusgraph.formats.marc.bibliographic.subtitles import Subtitle
 from opusgraph.formats.marc.bibliographic.title_statement import full_title, without_any_article
@@ -61,7 +61,7 @@ def known_titles(
     if is_literary and (work.part_of or (statement and statement.first("p"))):
         published += _volume_titles(record, work)
     elif (is_literary or _is_anonymous(record, work)) and subtitle.weight != "strong":
-        published += list(_shortened([work.preferred_title or "", *published]))
+        published += list(_shortened([work.preferred_title or "", *published], coded_data.is_literature(record)))
     return Titles(_distinctive(published), _distinctive([*others, *_without_creator(work)]))
 
 
@@ -69,8 +69,7 @@ def _is_dispensable(subtitle: Subtitle) -> bool:
     """Perfume : the story of a murderer is known as Perfume. Asterix : hos britene is not known as Asterix."""
     if subtitle.weight != "weak":
         return not subtitle.weight
-    kinds = ("of a", "kind", "narrative")
-    return subtitle.text[0].isupper() or any(subtitles.has_word(kind, subtitle.text) for kind in kinds)
+    return subtitle.text[0].isupper() or subtitles.names_its_kind(subtitle.text)
 
 
 def _is_a_persons(work: Work) -> bool:
@@ -81,24 +80,26 @@ def _is_anonymous(record: MarcRecord, work: Work) -> bool:
     return not (work.creator or work.part_of or work.issuing_body or work.kind) and record.leader[6:8] == "am"
 
 
-def _shortened(titles: Sequence[str]) -> Iterator[str]:
+def _shortened(titles: Sequence[str], is_literature: bool) -> Iterator[str]:
     """The adventures of Tom Sawyer is also published as Tom Sawyer, and Hamlet, prince of Denmark as Hamlet."""
     for title in map(without_any_article, titles):
-        name = subtitles.parted(_after_opening(title) or subtitles.after_term("herald", title))[0]
+        name = subtitles.parted(_after_opening(title, is_literature) or subtitles.after_term("herald", title))[0]
         hero, _, epithet = _DON.sub("Don ", name or title).partition(", ")
         if name or (epithet and subtitles.after_term("epithet", without_any_article(epithet))):
             yield hero
-        if (name or not epithet) and (placed := _PLACED.fullmatch(hero)):
+        if (name or (hero.startswith("Don ") and not epithet)) and (placed := _PLACED.fullmatch(hero)):
             yield placed[1]
 
 
-def _after_opening(title: str) -> str:
-    """The name after any such words: History and adventures of the renowned Don Quixote."""
+def _after_opening(title: str, is_literature: bool) -> str:
+    """The name in History and adventures of the renowned Don Quixote. History of New York is a title of its own."""
     words = title.split()
     if len(words) < 4 or not subtitles.is_term("opening", words[0]):
         return ""
-    name = " ".join(dropwhile(lambda word: any(subtitles.is_term(kind, word) for kind in _BEFORE_A_NAME), words))
-    return name if _NAME.match(name) or _OF_A_PLACE.match(name) else ""
+    opening = list(takewhile(lambda word: any(subtitles.is_term(kind, word) for kind in _BEFORE_A_NAME), words))
+    is_florid = sum(subtitles.is_term("opening", word) for word in opening) > 1
+    name = " ".join(words[len(opening) :])
+    return name if (is_florid or is_literature) and (_NAME.match(name) or _OF_A_PLACE.match(name)) else ""
 
 
 def _volume_titles(record: MarcRecord, work: Work) -> list[str]:

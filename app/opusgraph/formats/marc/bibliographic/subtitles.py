@@ -79,6 +79,11 @@ def only_describes(text: str) -> bool:
     return not rest or (len(rest) < 3 and has_word("drama", words[0]) and text[0].islower())
 
 
+def names_its_kind(subtitle: str) -> bool:
+    """The story of a murderer. Other words may be a volume's title."""
+    return any(has_word(kind, subtitle) for kind in ("of a", "kind", "narrative"))
+
+
 def _is_numbering(text: str) -> bool:
     return any(title_terms.is_numbering(piece) for piece in re.split(r"[,:.] (?=\D)", text) if " " in piece.strip())
 
