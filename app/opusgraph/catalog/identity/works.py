@@ -162,13 +162,13 @@ def _by_title(by_name: bool) -> tuple[Sameness, ...]:
     own, main = under_creator(own_titles, by_name), under_creator(main_titles, by_name)
     if not by_name:
         own = only(lambda claim, _: not is_weak(claim), headings)
-    unless = (*ALWAYS, apart.OTHER_SUBTITLES)
+    unless = (*ALWAYS, apart.UNLIKE_SUBTITLES)
     return (
         Sameness(f"they have {creator}", in_one_form(own), unless=ALWAYS),
         Sameness(
             f"they have {creator}, and like subtitles",
             in_one_form(main),
-            unless=(*ALWAYS, apart.UNLIKE_SUBTITLES, apart.OTHER_VOLUMES),
+            unless=(*unless, apart.OTHER_VOLUMES),
         ),
         Sameness(
             f"they have {creator}, but for a subtitle",
