@@ -74,7 +74,8 @@ def test_it_is_refused_while_a_later_change_stands(catalog):
 
 def test_a_heading_that_keeps_its_article_is_not_its_own_former_heading_after_an_undo(catalog):
     catalog.change_profile(load_profile("rda-2015"), by="test")
-    save(catalog, preferredTitle="The Roland", creator="Turold, 1900-")
+    bring(catalog, book("1", "100 0# $aTurold,$d1900-", "245 10 $aImages"))
+    save(catalog, preferredTitle="The Roland", creator=called(catalog, "Turold, 1900-"))
     before = state(catalog)
     report = bring(catalog, authority(1, "100 0# $aTurold,$d1900-1950"))
     assert "Turold, 1900-1950. The Roland" in labels(catalog)

@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Iterable
 
 from opusgraph.catalog.identity.claims import Claim
+from opusgraph.catalog.identity.foreign_names import may_be_renamed
 from opusgraph.catalog.identity.groups import OTHER_FACTS, Difference, Group, apart_in
 from opusgraph.catalog.identity.likeness import (
     Name,
     has_all_words,
+    have_other_lives,
     likeness,
     may_be_one_person,
-    may_be_renamed,
     numbers_in,
 )
 from opusgraph.catalog.identity.records import NEVER
@@ -66,14 +67,17 @@ def _have_other_creators(one: Group, other: Group) -> bool:
     if not apart_in(_agents)(one, other):
         return False
     mine, theirs = one.all(_persons), other.all(_persons)
-    unlike = [(a, b) for a in mine for b in theirs if not may_be_one_person(a, b)]
-    is_translated = one.all(_is_translation) or other.all(_is_translation)
-    return not (mine and theirs) or not all(is_translated and may_be_renamed(a, b) for a, b in unlike)
+    pairs = [(a, b) for a in mine for b in theirs]
+    if pairs and all(may_be_one_person(a, b) for a, b in pairs):
+        return False
+    # Of a name's forms in many languages, not every two are alike.
+    is_translated = one.all(translations) or other.all(translations)
+    is_renamed = is_translated and any(may_be_one_person(a, b) or may_be_renamed(a, b) for a, b in pairs)
+    return not is_renamed or any(have_other_lives(a, b) for a, b in pairs)
 
 
-def _is_translation(claim: Claim) -> Iterable[bool]:
-    """It was published under another title than its work's."""
-    return (True,) if claim.evidence.language and claim.forms.titles and uniform_titles(claim) else ()
+def translations(claim: Claim) -> Iterable[bool]:
+    return (True,) if claim.is_translation else ()
 
 
 def had_other_creators(seeker: Group, host: Group) -> bool:
@@ -123,14 +127,17 @@ def _subtitles(claim: Claim) -> Iterable[str]:
 
 
 def _have_other_subtitles(one: Group, other: Group) -> bool:
-    mine, theirs = one.all(_subtitles), other.all(_subtitles)
-    if not (mine and theirs) or "" in mine or "" in theirs or apart_in(languages_of)(one, other):
-        return False
-    return _are_unlike(mine, theirs)
+    return "" not in one.all(_subtitles) and "" not in other.all(_subtitles) and _have_unlike_subtitles(one, other)
 
 
 def _are_unlike(mine: set[str], theirs: set[str]) -> bool:
     return not any(has_all_words(a, b) and likeness(a, b) >= 0.4 for a in mine for b in theirs)
+
+
+def _have_unlike_subtitles(one: Group, other: Group) -> bool:
+    """Though some records have the subtitle as a part of the title."""
+    mine, theirs = (each.all(_subtitles) - {""} for each in (one, other))
+    return bool(mine and theirs) and not apart_in(languages_of)(one, other) and _are_unlike(mine, theirs)
 
 
 def _distinct_subtitles(claim: Claim) -> Iterable[str]:
@@ -270,6 +277,7 @@ OTHER_WHOLES = Difference("they are parts of different wholes", _have_other_whol
 OTHER_PARTS = Difference("they are different parts", apart_in(_parts))
 WHOLE_AND_PART = Difference("one is a part of the other", _is_part_of)
 OTHER_SUBTITLES = Difference("their subtitles differ", _have_other_subtitles)
+UNLIKE_SUBTITLES = Difference(OTHER_SUBTITLES.reason, _have_unlike_subtitles)
 OTHER_VOLUMES = Difference(OTHER_SUBTITLES.reason, _are_other_volumes)
 OTHER_MARKS = Difference("their sheets, hosts or adapters differ", _have_other_marks)
 OTHER_ISSNS = Difference("their ISSNs differ", apart_in(_issns))
@@ -294,3 +302,4 @@ ALWAYS = (
     OTHER_FORMS,
     OTHER_FILMS,
 )
+BY_TITLES = (*ALWAYS, OTHER_SUBTITLES, OTHER_NUMBERS, OTHER_PARTS, WHOLE_AND_PART)

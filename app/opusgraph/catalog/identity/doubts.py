@@ -4,16 +4,20 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from rapidfuzz.distance import OSA
+
 from opusgraph.catalog.identity import differences as apart
+from opusgraph.catalog.identity.claims import Claim
 from opusgraph.catalog.identity.differences import title_of, work_in
+from opusgraph.catalog.identity.foreign_names import may_be_renamed
 from opusgraph.catalog.identity.groups import OTHER_FACTS, Group, together
-from opusgraph.catalog.identity.likeness import numbers_in, telling_words
+from opusgraph.catalog.identity.likeness import is_respelled, numbers_in, telling_words
 from opusgraph.catalog.identity.records import OTHER_LCCNS
-from opusgraph.catalog.identity.works import published
+from opusgraph.catalog.identity.titles import published
 from opusgraph.catalog.ledger.keys import lccns
 from opusgraph.catalog.sources.forms import person_of
-from opusgraph.catalog.sources.spelling import has_article, title_words
-from opusgraph.formats.marc.bibliographic.subtitles import has_word
+from opusgraph.catalog.sources.spelling import has_article, loose_title, title_words
+from opusgraph.formats.marc.bibliographic.subtitles import has_word, names_its_kind
 from opusgraph.model import Entity, Person
 
 YOUNGEST_AUTHOR = 15
@@ -57,11 +61,13 @@ def surely_differ(one: Group, other: Group) -> bool:
 def may_contain(one: str, other: str) -> bool:
     """A quick test of two headings."""
     mine, theirs = telling_words(one), telling_words(other)
-    return mine <= theirs or theirs <= mine
+    return mine <= theirs or theirs <= mine or OSA.distance(one, other, score_cutoff=1) <= 1
 
 
 def of_works(one: Group, other: Group) -> Doubt | None:
     mine, theirs = one.lead, other.lead
+    if _may_be_volume(one, other) or _may_be_volume(other, one):
+        return Doubt(60, "a volume gives the other's title as its original's, which may be its own or its whole's")
     if surely_differ(one, other) or bool(mine.forms.part) != bool(theirs.forms.part):
         return None
     is_qualified = bool(mine.forms.unqualified or theirs.forms.unqualified)
@@ -73,9 +79,9 @@ def of_works(one: Group, other: Group) -> Doubt | None:
         if apart.OTHER_FORMS.shows(one, other):
             is_play = {apart.form_of(mine), apart.form_of(theirs)} == {"", "drama"}
             return Doubt(60, "they have one creator and title, and only one is said to be a play") if is_play else None
-        return (
-            None if OTHER_FACTS.shows(one, other) else Doubt(85, "they have one title, and their creators may be one")
-        )
+        if OTHER_FACTS.shows(one, other) or apart.form_of(mine) == "adaptation":
+            return None
+        return Doubt(85, "they have one title, and their creators may be one")
     is_chosen = one.all(apart.uniform_titles) and other.all(apart.uniform_titles)
     if mine.forms.person and is_chosen and one.all(published) & other.all(published):
         is_alike = _figures(title_of(mine)) == _figures(title_of(theirs))
@@ -85,7 +91,25 @@ def of_works(one: Group, other: Group) -> Doubt | None:
         is_other = numbers_in(subtitle) or any(has_word(kind, subtitle) for kind in ("companion", "others", "gathered"))
         is_title = has_article(subtitle) and not is_other and not work_in(mine).kind
         return Doubt(55, "they have one creator and title, but one has a subtitle") if is_title else None
+    if mine.forms.person and _is_mistyped(mine, theirs):
+        return Doubt(80, "they have one creator, and an original title differs from the other's by one letter")
     return _of_longer_title(one, other) if mine.forms.person and not work_in(mine).kind else None
+
+
+def _may_be_volume(volume: Group, other: Group) -> bool:
+    """Not where the other is known under the title of the volume's whole."""
+    titles = other.all(published)
+    if not any(loose_title(claim.evidence.unplaced) in titles for claim in volume.claims if claim.evidence.unplaced):
+        return False
+    is_whole = any(claim.whole == each.statement.entity for claim in volume.claims for each in other.claims)
+    return not is_whole and not surely_differ(volume, other)
+
+
+def _is_mistyped(one: Claim, other: Claim) -> bool:
+    """A title in a foreign language is easily miscopied."""
+    is_copied = one.evidence.is_original_title or other.evidence.is_original_title
+    is_near = is_respelled(one.forms.own[0], other.forms.own[0])
+    return is_copied and is_near and numbers_in(title_of(one)) == numbers_in(title_of(other))
 
 
 def _figures(title: str) -> list[str]:
@@ -163,13 +187,20 @@ def of_persons(
     return None if vaguer.provisional else Doubt(50, reason)
 
 
+def of_foreign_names(one: Person, other: Person, shared_title: str) -> Doubt | None:
+    """A pseudonym is an agent of its own, so the dates are not asked."""
+    mine, theirs = ((*person_of(each)[:3], "", "") for each in (one, other))
+    return of_persons(one, other, shared_title, (), False) if may_be_renamed(mine, theirs) else None
+
+
 def divisions(group: Group) -> Iterator[str]:
     """Why a work's records may be of two works."""
     live = [claim for claim in group.claims if not claim.is_past]
     kinds = {(claim.evidence.subtitle, claim.evidence.form, claim.evidence.language): claim for claim in live}
     for one, other in combinations([together([kinds[kind]]) for kind in sorted(kinds)[:20]], 2):
         mine, theirs = one.lead.evidence, other.lead.evidence
-        if apart.OTHER_SUBTITLES.shows(one, other) and not one.lead.forms.is_common:
+        is_described = any(names_its_kind(each.subtitle) and not each.is_distinct for each in (mine, theirs))
+        if apart.OTHER_SUBTITLES.shows(one, other) and not (one.lead.forms.is_common or is_described):
             yield f"its records have the subtitles {mine.subtitle!r} and {theirs.subtitle!r}"
         elif "narrative" in (forms := {mine.form, theirs.form}) and not forms.isdisjoint(("drama", "graphic")):
             yield f"one of its records is of a novel, and another of a {'play' if 'drama' in forms else 'comic'}"
