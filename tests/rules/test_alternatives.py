@@ -37,7 +37,30 @@ def labels(description, profile="lc-pcc"):
     [
         (music("Capriccio", "harp"), ["Capriccio, harp", "Capriccios, harp"]),
         (music("Sonata", "harp"), ["Sonatas, harp", "Sonata, harp"]),
-        (music("Waltz", "harp", opusNumber="3 no 2"), ["Waltzes, harp, op. 3, no. 2", "Waltz, harp, op. 3, no. 2"]),
+        (
+            music("Waltz", "harp", opusNumber="3 no 2"),
+            ["Waltzes, harp, op. 3, no. 2", "Waltzes, harp, op. 3. No. 2", "Waltz, harp, op. 3, no. 2"],
+        ),
+        (music("Piano sonata", key="B minor"), ["Sonatas, piano, B minor", "Sonata, piano, B minor"]),
+        (
+            music("Rondo", "harp", opusNumber="5", key="C major"),
+            ["Rondos, harp, op. 5, C major", "Rondo, harp, op. 5, C major"],
+        ),
+        (music("Airs", ["voice", "lute"]), ["Airs, voice, lute", "Airs"]),
+        (
+            music("Spring symphony", serialNumber="1"),
+            ["Spring symphony, no. 1", "Symphonies, no. 1", "Spring symphony"],
+        ),
+        (work("THE LIFE OF HENRY VIII", creator="Roe, Ann"), ["LIFE OF HENRY VIII", "Life of henry VIII"]),
+        (work("BILL OF RIGHTS", kind="ancient-law"), ["BILL OF RIGHTS", "Bill of Rights"]),
+        (
+            work("Job", choreographer="Roe, Ann", formOfWork="Choreographic work"),
+            ["Job (Choreographic work : Roe)", "Job"],
+        ),
+        (
+            work("Job", choreographer="Roe, Ann", formOfWork="Choreographic work", dateOfWork="2019"),
+            ["Job", "Job (Choreographic work : Roe)"],
+        ),
         (
             {"work": work("Finale", partOf=music("Suite", "harp")), "arranger": "Poe, Al"},
             ["Suite, harp. Finale; arranged", "Suites, harp. Finale; arranged"],
@@ -106,6 +129,10 @@ def test_the_likeliest_heading_is_built_and_the_others_are_offered(description, 
         (work("Emma", creator="Roe, Ann", dateOfWork="1815", formOfWork="Novel"), "Emma"),
         (work("Der Zauberberg", creator="Roe, Ann", originalLanguage="German"), "Zauberberg"),
         (work("Los Angeles nights", creator="Roe, Ann"), "Los Angeles nights"),
+        (work("H.M.S. 7", creator="Roe, Ann"), "H.M.S. 7"),
+        (work("ZEN", creator="Roe, Ann", distinctiveTitle=True), "ZEN"),
+        (music(None, "keyboard instrument", selections=True), "Keyboard music. Selections"),
+        (work("Yoma", numberingOfPart="8:73b", partOf=work("Talmud", kind="scripture")), "Talmud. Yoma VIII, 73b"),
         (music("Il est bel et bon"), "Il est bel et bon"),
         (music("Die Nachtigall", provisional=True), "Die Nachtigall"),
         (music("Fanfare for the common man"), "Fanfare for the common man"),
@@ -141,10 +168,47 @@ def test_a_settled_heading_has_no_alternative_and_no_warning(description, label)
         (work("Missal", kind="liturgy"), "6.30.1.5.2"),
         (work("Tu bi-Shevat", partOf=work("Siddur", kind="liturgy")), "6.23.2.8"),
         (music("Sonatas", "vn"), "6.15.1.6"),
+        (music("Prelude and fugue", "organ", "Bach, Johann Sebastian", thematicIndexNumber="BWV 543"), "6.14.2.3"),
+        (work("Patience", creator="Gilbert, William and Sullivan, Arthur"), "6.27.1.3"),
     ],
 )
 def test_what_only_the_cataloguer_can_supply_is_warned_of(description, rule):
     assert [(each.severity, each.rule) for each in access_points(description, "lc-pcc").findings] == [("warning", rule)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("Jane Austen", "Austen, Jane. Emma"),
+        ("Jane Austen, 1775-1817", "Austen, Jane, 1775-1817. Emma"),
+        ("AUSTEN, JANE", "Austen, Jane. Emma"),
+        ("Ludwig van Beethoven", "Beethoven, Ludwig van. Emma"),
+        ("beethoven, ludwig van", "Beethoven, Ludwig van. Emma"),
+        ("Austen J.", "Austen, J. Emma"),
+        ("Martin Luther King Jr.", "King, Martin Luther, Jr. Emma"),
+        ("USA", "United States. Emma"),
+        ("U.K.", "Great Britain. Emma"),
+        ("Calif.", "California. Emma"),
+        ("USA. Congress", "United States. Congress. Emma"),
+        ("Anonymous", "Emma"),
+        ("Homer", None),
+        ("UNESCO", None),
+        ("New Zealand", None),
+        ("Royal Society", None),
+        ("Bhumibol Adulyadej, King of Thailand, 1927-2016", None),
+        ("Abū Miḥjan al-Thaqafī, active 629-637", None),
+        ({"type": "Person", "preferredName": "Snorri Sturluson", "nameOrder": "forename"}, None),
+        (["Austen, Jane", "Ann Roe"], None),
+    ],
+)
+def test_a_first_name_that_is_not_in_the_form_of_a_heading_is_offered_as_one(typed, offered):
+    assert labels(work("Emma", author=typed))[1:] == ([offered] if offered else [])
+
+
+def test_a_government_is_offered_as_a_jurisdiction_in_a_translation_too():
+    law = work("Clean Air Act", kind="law", enactingGovernment="USA")
+    (other,) = access_points({"work": law, "language": "spa"}, "lc-pcc").alternatives
+    assert str(other.heading.marc) == "110 1# $a United States. $t Clean Air Act. $l Spanish"
 
 
 def test_a_movement_goes_by_its_tempo_alone():

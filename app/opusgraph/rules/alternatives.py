@@ -12,6 +12,7 @@ from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.builder import Builder
 from opusgraph.rules.family import Doubt
 from opusgraph.rules.general.works import own_languages
+from opusgraph.rules.name_doubts import is_plain, name_doubts
 from opusgraph.rules.romanization import cyrillic_language, romanized
 
 MOST = 3
@@ -93,6 +94,8 @@ def _doubts(builder: Builder, entity: Entity) -> list[Doubt]:
     name = "part_of" if isinstance(entity, Work) else "work"
     above = getattr(entity, name)
     doubts = list(builder.family(entity).doubts(entity))
+    if isinstance(entity, Work):
+        doubts[:0] = _of_first_name(builder, entity)
     if not above:
         return doubts
     if above.id:
@@ -100,6 +103,14 @@ def _doubts(builder: Builder, entity: Entity) -> list[Doubt]:
     for otherwise, reason, rule in _doubts(builder, above):
         doubts.append(Doubt(otherwise and entity.replace(**{name: otherwise}), reason, rule))
     return doubts
+
+
+def _of_first_name(builder: Builder, work: Work) -> list[Doubt]:
+    """A name that only a variant has is left alone."""
+    for agent in (*work.creator, *work.jurisdiction_governed, *work.signatory):
+        if not is_plain(agent) and builder.current(work).parts[0].text == builder.current(agent).parts[0].text:
+            return list(name_doubts(work, agent))
+    return []
 
 
 def _script_doubt(builder: Builder, entity: Entity) -> Doubt | None:

@@ -30,6 +30,20 @@ def is_jurisdiction(name: str) -> bool:
     return place in _abbreviations() and qualifier.startswith(("Republic", "Kingdom", "Colony", "Territory", "State"))
 
 
+@cache
+def _other_names() -> dict[str, str]:
+    rows = read_table(DATA / "jurisdictions.tsv")
+    short = {row["abbreviation"]: row["name"] for row in rows if row["abbreviation"]}
+    names = short | {name: row["name"] for row in rows for name in row["names"].split("|") if name}
+    return {name.replace(".", ""): heading for name, heading in names.items()}
+
+
+def heading_for(name: str) -> str | None:
+    """The heading of a jurisdiction that is named in another way, such as USA or Calif."""
+    heading = _other_names().get(name.replace(".", ""))
+    return heading if heading != name else None
+
+
 def is_larger_place(text: str) -> bool:
     """Whether a qualifier ends with a country, state or province: Paris, France."""
     return text.partition(" : ")[0].rpartition(", ")[2] in _larger_places()

@@ -34,6 +34,7 @@ class Profile:
     expressions_share_headings: bool = False
     expression_date_in_parentheses: bool = True
     films_take_form: bool = False
+    dances_under_title: bool = False
     compilations_under_title_proper: bool = False
     latin_script: bool = False
 

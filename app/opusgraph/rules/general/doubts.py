@@ -5,18 +5,23 @@ from collections.abc import Iterator
 from typing import TypeVar
 
 from opusgraph.model import Expression, Work
+from opusgraph.model.law import LEGAL_KINDS
 from opusgraph.model.vocabularies import LANGUAGES
 from opusgraph.rules import articles, title_terms
 from opusgraph.rules.family import Doubt, Family
-from opusgraph.rules.general import compilations, films, forms
+from opusgraph.rules.general import compilations, dances, films, forms
 from opusgraph.rules.general.expressions import original_languages
 from opusgraph.rules.general.recording import MANUSCRIPT
 from opusgraph.rules.general.works import own_languages
+from opusgraph.rules.naco import fold
 from opusgraph.rules.transcription import Transcription
 
 E = TypeVar("E", Work, Expression)
 
 _PUNCTUATED = re.compile(r"[,;:] [a-zó]\w*[, ]| [:/=] |\.$")
+_WORD_IN_CAPITALS = re.compile(r"[AEIOUY][A-Z]|[A-Z][AEIOUY]")
+_NUMERAL = re.compile(r"(?=[ivx])x{0,3}(?:ix|iv|v?i{0,3})\W?")
+_SMALL = frozenset({"a", "an", "and", "for", "in", "of", "on", "the", "to", "with"})
 _SHORT_TITLE = 3  # words: a longer one is seldom another work's too
 
 
@@ -25,7 +30,7 @@ def general_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt]
     if isinstance(entity, Expression):
         yield from _expression_doubts(family, entity)
         return
-    yield from article_doubts(family, entity)
+    yield from title_doubts(family, entity)
     if entity.distinguishing_characteristic:
         yield from left_out(family, entity, "distinguishingCharacteristic")
 
@@ -42,10 +47,8 @@ def ordinary_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt
         yield from part_doubts(family, entity)
     if films.is_film_or_programme(family, entity):
         yield from _film_doubts(family, entity)
-    elif entity.choreographer and not entity.additions and not entity.part_of:
-        form = entity.form_of_work if forms.form_class(entity) == "dance" else "Choreographic work"
-        reason = "Dances that were established before 2015 go under their titles, and the file may have this one so."
-        yield Doubt(entity.replace(form_of_work=form, additions=("formOfWork", "choreographer")), reason, "6.27.1.9")
+    elif entity.choreographer and not (entity.additions or entity.omissions or entity.part_of):
+        yield _dance_doubt(family, entity)
     elif not entity.additions:
         yield from _namesake_doubts(family, entity)
 
@@ -72,12 +75,29 @@ def left_out(family: Family, entity: E, *keys: str) -> Iterator[Doubt]:
             yield Doubt(added(entity, key), reason, family.conflict_rule(entity))
 
 
-def article_doubts(family: Family, work: Work) -> Iterator[Doubt]:
-    """6.2.1.7, where the language of the title is not recorded."""
-    title, usual = work.preferred_title, family.profile.language
-    if not title or work.title_language or work.keep_article or not articles.may_have_article(title):
+def title_doubts(family: Family, work: Work) -> list[Doubt]:
+    """6.2.1: how the title is written."""
+    title = work.preferred_title or ""
+    doubts = list(_capitals(work, title)) if title.isupper() else []
+    if title and not (work.title_language or work.keep_article) and articles.may_have_article(title):
+        doubts += _article(family, work, title)
+    return doubts
+
+
+def _capitals(work: Work, title: str) -> Iterator[Doubt]:
+    """6.2.1.4. Letters that cannot be spoken as a word are an initialism, and a law's name keeps its capitals."""
+    if work.distinctive_title or title_terms.is_numbering(title) or not _WORD_IN_CAPITALS.search(fold(title)):
         return
-    language, known = family.title_language(work, title), own_languages(work)
+    first, *rest = title.lower().split()
+    is_name = work.kind in LEGAL_KINDS
+    words = [w.upper() if _NUMERAL.fullmatch(w) else w.title() if is_name and w not in _SMALL else w for w in rest]
+    reason = "The title is all in capitals. Only its first word, names and acronyms keep theirs."
+    yield Doubt(work.replace(preferred_title=" ".join([articles.capitalized(first), *words])), reason, "6.2.1.4")
+
+
+def _article(family: Family, work: Work, title: str) -> Iterator[Doubt]:
+    """6.2.1.7, where the language of the title is not recorded."""
+    usual, language, known = family.profile.language, family.title_language(work, title), own_languages(work)
     if not articles.article_length(title, language):
         for code in [] if known and usual not in known else articles.likely_languages(title)[:1]:
             reason = f"The first word is kept, but it is an article in {LANGUAGES.names[code]}."
@@ -127,6 +147,15 @@ def _film_doubts(family: Family, work: Work) -> Iterator[Doubt]:
         yield Doubt(omitted(work, "formOfWork"), "The form may be left out if no other work has this title.", rule)
     else:
         yield from left_out(family, work, "formOfWork")
+
+
+def _dance_doubt(family: Family, dance: Work) -> Doubt:
+    if dances.is_presumed_under_title(family, dance):
+        reason = "Since 2015 a dance that the file does not have yet goes under its choreographer."
+        return Doubt(omitted(dance, "formOfWork"), reason, "6.27.1.2")
+    form = dance.form_of_work if forms.form_class(dance) == "dance" else dances.FORM
+    reason = "Dances that were established before 2015 go under their titles, and the file may have this one so."
+    return Doubt(dance.replace(form_of_work=form, additions=dances.ADDITIONS), reason, "6.27.1.9")
 
 
 def _compilation_doubts(family: Family, work: Work) -> Iterator[Doubt]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from opusgraph.model import Agent, Entity, Expression, Finding, Work, dates
 from opusgraph.rules.access_point import AccessPoint, Part
 from opusgraph.rules.family import Family
-from opusgraph.rules.general import compilations, forms, librettos, recording
+from opusgraph.rules.general import compilations, dances, forms, librettos, recording
 from opusgraph.rules.general.creators import first_creator, is_anthology
 from opusgraph.rules.general.expressions import coded_after, expression_access_point, is_translation
 from opusgraph.rules.general.manuscripts import MANUSCRIPT_KEYS, manuscript_additions
@@ -15,7 +15,6 @@ from opusgraph.rules.general.works import (
     as_qualifiers,
     is_distinctive,
     record_work,
-    short_name,
     title_part,
     title_parts,
     unrecorded_additions,
@@ -53,6 +52,8 @@ def ordinary_findings(family: Family, entity: Work | Expression) -> Iterator[Fin
 def ordinary_access_point(family: Family, work: Work) -> AccessPoint:
     if work.selections and (titled := compilations.under_title_proper(family, work)):
         return work_access_point(family, titled).then((), compilations.RULE)
+    if work.choreographer and dances.is_presumed_under_title(family, work):
+        work = work.replace(additions=dances.ADDITIONS)
     return work_access_point(family, work)
 
 
@@ -86,7 +87,7 @@ def is_distinctive_and_no_shelfmark(family: Family, work: Work) -> bool:
 
 def ordinary_qualifiers(family: Family, entity: Entity, key: str, rule: str) -> list[Part]:
     if key == "choreographer" and isinstance(entity, Work) and entity.choreographer:
-        return [Part(choreographers(family, entity), key, rule, Join.QUALIFIER)]
+        return [Part(dances.choreographers(family, entity), key, rule, Join.QUALIFIER)]
     if key == "dateOfWork" and isinstance(entity, Work) and entity.date_of_work and is_official(family, entity):
         return [Part(dates.in_full(entity.date_of_work), key, rule, Join.QUALIFIER)]
     return as_qualifiers(family, entity, key, rule)
@@ -95,18 +96,6 @@ def ordinary_qualifiers(family: Family, entity: Entity, key: str, rule: str) -> 
 def is_official(family: Family, work: Work) -> bool:
     """6.31.1.2: a communication of one holder of an office is dated by its day."""
     return any(_OFFICIAL.fullmatch(family.current(agent).label) for agent in work.creator[:1])
-
-
-def choreographers(family: Family, dance: Work) -> str:
-    """25.5B: surnames in alphabetical order but for a principal's, then those whom the dance is after."""
-    sources = [source for source in dance.values("choreographicAdaptationOf") if forms.is_choreographic(source)]
-    names = (" and ".join(surnames(family, each)) for each in (dance, *sources[:1]))
-    return ", after ".join(filter(None, names))
-
-
-def surnames(family: Family, dance: Work) -> list[str]:
-    makers = dance.choreographer or dance.creator[:1]
-    return [name for _, name in sorted((m != dance.principal_creator, short_name(family, m)) for m in makers)]
 
 
 def version_access_point(family: Family, expression: Expression, work: Work) -> AccessPoint:
@@ -148,7 +137,7 @@ def ordinary_variants(family: Family, work: Work, authorized: AccessPoint) -> It
     for agent in others:
         yield family.entitled(family.named(agent, family.variant_rule), plain, "t")
     if is_dance:
-        yield by_choreographer(family, work)
+        yield dances.by_choreographer(family, work)
 
 
 def others_responsible(work: Work, authorized: AccessPoint) -> Sequence[Agent]:
@@ -162,13 +151,6 @@ def under_repository(family: Family, work: Work, repository: Agent) -> AccessPoi
     """6.2.2.7, 6.27.4.1: a work that has a title is sought by its manuscript's shelfmark too."""
     shelved = Work(preferred_title=recording.manuscript_title(work))
     return family.entitled(family.named(repository, family.variant_rule), shelved, "t")
-
-
-def by_choreographer(family: Family, dance: Work) -> AccessPoint:
-    """6.27.4.1, as revised in 2015: Giselle (Choreographic work : Ek)."""
-    texts = {"formOfWork": "Choreographic work", "choreographer": choreographers(family, dance)}
-    qualifiers = [Part(text, key, family.addition_rule, Join.QUALIFIER) for key, text in texts.items() if text]
-    return family.no_name.then([title_part(family, dance, "t"), *qualifiers], family.variant_rule)
 
 
 def ordinary_part_variants(family: Family, part: Work, whole: Work) -> Iterator[AccessPoint]:

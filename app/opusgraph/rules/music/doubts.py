@@ -8,7 +8,7 @@ from opusgraph.model import Expression, Work
 from opusgraph.rules.articles import capitalized
 from opusgraph.rules.family import Doubt, Family
 from opusgraph.rules.general import compilations
-from opusgraph.rules.general.doubts import added, article_doubts, general_doubts, is_open, left_out, omitted
+from opusgraph.rules.general.doubts import added, general_doubts, is_open, left_out, omitted, title_doubts
 from opusgraph.rules.music import forms, numbers, plurals, types, words
 from opusgraph.rules.music.additions import DETAILS, MEDIUM, NUMBERS, numbering, stated_medium
 from opusgraph.rules.music.expressions import ARRANGED, implies_arrangement
@@ -26,11 +26,14 @@ def musical_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt]
         yield from _arrangement(entity)
         yield from general_doubts(family, entity)
         return
-    yield from article_doubts(family, entity)
+    yield from title_doubts(family, entity)
     if entity.part_of:
         yield from _part(family, entity)
     elif forms.has_type_title(entity):
+        if entity.opus_number and not entity.serial_number:
+            yield from _one_of_a_set(entity)
         yield from _singular_or_plural(entity)
+        yield from _several_types(entity)
         yield from _index_or_opus(entity)
         yield from _medium_of_type(family, entity)
         if not any(map(entity.get, (*NUMBERS, "key"))):
@@ -52,6 +55,24 @@ def _singular_or_plural(work: Work) -> Iterator[Doubt]:
     elif not (kind.is_seldom_alone and plurals.is_one_of_many(work)):
         reason = "The name of the type is singular if the composer wrote only one."
         yield Doubt(work.replace(only_of_type=True), reason, "6.14.2.5")
+
+
+def _one_of_a_set(work: Work) -> Iterator[Doubt]:
+    """6.14.2.7.1.1: the second of three nocturnes, op. 9, is a part of them."""
+    opus, _, number = (work.opus_number or "").partition(", no. ")
+    name = types.named(work.preferred_title)
+    if name and number.isdigit() and "opusNumber" in numbering(work) and not (work.additions or work.omissions):
+        whole = work.replace(id=None, preferred_title=name.type.plural, opus_number=opus, key=None, variant_title=())
+        part = Work(id=work.id, kind=work.kind, numbering_of_part=number, part_of=whole, key=work.key)
+        yield Doubt(part, "A piece that has only a number within its opus may be a part of a set.", "6.14.2.7.1.1")
+
+
+def _several_types(work: Work) -> Iterator[Doubt]:
+    """6.14.2.3: only the name of one type is translated. Few composers with an index wrote in English."""
+    if work.thematic_index_number and " and " in (work.preferred_title or "") and not work.title_language:
+        yield Doubt(
+            None, "A title of several types is in the composer's words. Check it, and give titleLanguage.", "6.14.2.3"
+        )
 
 
 def _index_or_opus(work: Work) -> Iterator[Doubt]:
@@ -80,8 +101,12 @@ def _medium_of_type(family: Family, work: Work) -> Iterator[Doubt]:
             yield Doubt(None, "No medium of performance is recorded, and this title usually takes one.", "6.28.1.9")
         return
     yield from _orchestra(family, work)
-    stated = stated_medium(family, work) if is_open(work, MEDIUM) and is_numbered else ()
-    if len(stated) > _LONGEST_MEDIUM or (stated and name and name.type.is_often_mixed):
+    if not (is_open(work, MEDIUM) and stated_medium(family, work)):
+        return
+    if name and name.is_plural and not is_numbered and is_vocal(work.medium_of_performance):
+        reason = "The medium is left out if the title implies it, or if the pieces of the set are for various voices."
+        yield Doubt(omitted(work, MEDIUM), reason, "6.28.1.9")
+    elif is_numbered and (len(stated_medium(family, work)) > _LONGEST_MEDIUM or (name and name.type.is_often_mixed)):
         reason = "The medium is left out if it is long, or if works in this series are for various media."
         yield Doubt(omitted(work, MEDIUM), reason, "6.28.1.9")
 
@@ -129,6 +154,12 @@ def _distinctive_title(family: Family, work: Work) -> Iterator[Doubt]:
     if is_counted and not work.distinctive_title and any(name.is_plural for name in _types_in(rest)):
         reason = "A number that only counts the pieces is left out."
         yield Doubt(work.replace(preferred_title=capitalized(rest)), reason, "6.14.2.4")
+    is_in_series = work.serial_number or (work.key and (work.opus_number or work.thematic_index_number))
+    if is_in_series and not work.distinctive_title and (name := types.named(rest)):
+        reason = "A nickname or an epithet that the composer did not give is left out."
+        yield Doubt(
+            work.replace(preferred_title=name.accepted, variant_title=(*work.variant_title, title)), reason, "6.14.2.4"
+        )
     if is_open(work, "serialNumber"):
         reason = "The number is left out if no other work of the composer's has this title."
         yield Doubt(omitted(work, "serialNumber"), reason, "6.28.1.10.1")

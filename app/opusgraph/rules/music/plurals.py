@@ -24,7 +24,10 @@ def is_one_of_many(work: Work) -> bool:
 def likely_plural(work: Work) -> str | None:
     if not (kind := undecided_type(work)) or kind.is_seldom_repeated:
         return None
-    return kind.plural if is_one_of_many(work) or (kind.is_seldom_alone and _is_told_apart(work)) else None
+    # Those who numbered their works and wrote in keys mostly came back to a type, unless it is a large one.
+    is_usual = work.opus_number and work.key and not kind.implies
+    is_repeated = is_usual or (kind.is_seldom_alone and _is_told_apart(work))
+    return kind.plural if is_repeated or is_one_of_many(work) else None
 
 
 def _is_told_apart(work: Work) -> bool:

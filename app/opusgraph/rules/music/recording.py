@@ -91,7 +91,7 @@ def _conventional_title(work: Work) -> str | None:
     terms = [read_term(text) for text in work.medium_of_performance]
     if is_vocal(work.medium_of_performance):  # 6.14.2.8.3
         return "Choral music" if any(term.medium.family == "chorus" for term in terms) else "Vocal music"
-    names = ", ".join(term.typed or term.medium.term for term in terms)
+    names = ", ".join(term.typed or term.medium.term for term in terms).replace(" instrument", "")
     return f"{capitalized(names)} music" if names else "Works"
 
 

@@ -45,7 +45,7 @@ def bare_type(title: str, language: str | None) -> Work | None:
     counted = _without_number(title)[1]
     is_bare = len(title) < MAX_LENGTH and (types.all_named(counted) or split_compound(counted))
     reading = music_title(title, language) if is_bare else None
-    return reading.work if reading else None
+    return _in_number_as_typed(reading) if reading else None
 
 
 @lru_cache(maxsize=4096)
@@ -63,11 +63,16 @@ def type_with_details(title: str, language: str | None, has_medium: bool) -> Wor
     # What a title leaves to be presumed, such as the orchestra of a concerto, is only offered as an alternative.
     doubted = {finding.field for finding in reading.findings}
     presumes = "key" in doubted or ("mediumOfPerformance" in doubted and not has_medium)
-    if presumes or not (is_detailed and (names := types.all_named(work.preferred_title))):
+    if presumes or not (is_detailed and types.all_named(work.preferred_title)):
         return None
-    # Whether there are others of its type is decided as for any other description.
+    return _in_number_as_typed(reading)
+
+
+def _in_number_as_typed(reading: Reading) -> Work:
+    """Whether there are others of its type is then decided as for any other description."""
+    name = types.named(reading.work.preferred_title)
     is_singular = any(finding.rule == "6.14.2.5" for finding in reading.findings)
-    return work.replace(preferred_title=names[0].type.singular) if is_singular else work
+    return reading.work.replace(preferred_title=name.type.singular) if name and is_singular else reading.work
 
 
 def names_several_works(text: str) -> bool:

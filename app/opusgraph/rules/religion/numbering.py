@@ -33,8 +33,10 @@ def read_number(text: str) -> int | None:
     return number if 0 < number < 400 else None
 
 
-def read_chapter(text: str) -> int | None:
-    return read_number(re.sub(r"(?i)^(?:chapter|chap\.|ch\.|pere[kḳq]) ?", "", text))
+def in_tractate(text: str) -> str | None:
+    """A chapter, with any leaves or paragraphs in it: `3:46b` is III, 46b."""
+    first, *within = re.split(r" ?[,:] ?", re.sub(r"(?i)^(?:chapter|chap\.|ch\.|pere[kḳq]) ?", "", text))
+    return ", ".join((roman(chapter), *within)) if (chapter := read_number(first)) else None
 
 
 class Passage(NamedTuple):

@@ -9,7 +9,7 @@ from opusgraph.rules.general.works import record_work, unrecorded_additions, wor
 from opusgraph.rules.punctuation import Join
 from opusgraph.rules.religion import canon, parts
 from opusgraph.rules.religion.canon import BIBLE, QURAN, Division
-from opusgraph.rules.religion.numbering import read_chapter, roman
+from opusgraph.rules.religion.numbering import in_tractate, roman
 from opusgraph.rules.religion.religious import attributions, known_title, religious_variants
 
 # The instruction for the titles of each scripture's parts.
@@ -131,8 +131,8 @@ def scripture_title(family: Family, work: Work, code: str) -> list[Part]:
     if work.numbering_of_part and "numberingOfPart" not in work.omissions:
         number, join = work.numbering_of_part, Join.COMMA
         # LC cites the chapter of a tractate without a comma: Berakhot IX.
-        if family.profile.lc_spellings and canon.is_rabbinic(scripture) and (chapter := read_chapter(number)):
-            number, join = roman(chapter), Join.SPACE
+        if family.profile.lc_spellings and canon.is_rabbinic(scripture) and (chapter := in_tractate(number)):
+            number, join = chapter, Join.SPACE
         title.append(Part(number, "numberingOfPart", _passage_rule(division), join))
     return title
 
