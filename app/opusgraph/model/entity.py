@@ -1,7 +1,7 @@
 """What works, expressions and agents have in common."""
 
 from collections.abc import Callable, Iterator
-from itertools import filterfalse
+from itertools import filterfalse, repeat
 from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
 
 from opusgraph.model.elements import Element, Value, flag, many, one, sequence
@@ -187,19 +187,20 @@ class Entity(Elements):
         """The entity with each related entity changed. Entities that become the same one are kept once."""
         links = self.link_attributes
         changed: dict[str, Any] = {}
-        for name, value in self.__dict__.items():
-            if name in links and value:
+        values = self.__dict__
+        for name in values:
+            if name in links and (value := values[name]):
                 element = links[name]
                 if not element.many:
                     if (target := change(element, value)) is not value:
                         changed[name] = target
                 elif len(value) > 1:
-                    changed[name] = tuple(dict.fromkeys([change(element, target) for target in value]))
+                    changed[name] = tuple(dict.fromkeys(map(change, repeat(element), value)))
                 elif (target := change(element, value[0])) is not value[0]:
                     changed[name] = (target,)
-        if self.variant_form:
-            changed["variant_form"] = tuple(form.with_links(change) for form in self.variant_form)
-        return self.of(self.__dict__ | changed) if changed else self
+        if forms := values.get("variant_form"):
+            changed["variant_form"] = tuple(map(Entity.with_links, forms, repeat(change)))
+        return self.of(values | changed) if changed else self
 
     def with_general_roles(self) -> Self:
         """The entity with each composer, author and so on as a creator too."""

@@ -11,7 +11,8 @@ class Finding(NamedTuple):
     entity: str | None = None  # its id, where it has one
 
     def to_json(self) -> dict[str, Any]:
-        return self._asdict()
+        severity, message, field, rule, entity = self
+        return {"severity": severity, "message": message, "field": field, "rule": rule, "entity": entity}
 
     def __str__(self) -> str:
         return f"{self.severity}: {f'{self.field}: ' if self.field else ''}{self.message}"

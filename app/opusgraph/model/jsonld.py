@@ -1,6 +1,7 @@
 """Descriptions as JSON, which is JSON-LD under the context that the element declarations give."""
 
 from functools import cache
+from itertools import repeat
 from typing import Any
 
 from opusgraph.model.elements import Element, Value
@@ -10,6 +11,11 @@ from opusgraph.model.reading import TARGETS, TYPES
 from opusgraph.namespaces import PREFIXES
 
 _FORM = Value.FORM
+# By type and attribute, the key of each element whose value is JSON as it stands.
+_SINGLE = {
+    cls.type: {name: each.key for name, each in cls.attributes.items() if not (each.many or each.is_link)}
+    for cls in TYPES.values()
+}
 
 
 def to_json(entity: Entity, base_url: str = "", *, order_keys: bool = False) -> dict[str, Any]:
@@ -22,24 +28,31 @@ def to_json(entity: Entity, base_url: str = "", *, order_keys: bool = False) -> 
 
 
 def _with_elements(data: dict[str, Any], entity: Entity, base_url: str, order_keys: bool) -> dict[str, Any]:
-    attributes = entity.attributes
+    attributes, single = entity.attributes, _SINGLE[entity.type]
     for name, value in entity.__dict__.items():
+        if name in single:
+            data[single[name]] = value
+            continue
         if name not in attributes:
             continue
         element = attributes[name]
         if not element.many:
-            data[element.key] = _link(value, base_url, order_keys) if element.is_link and value else value
-        elif not value:
-            data[element.key] = []
+            data[element.key] = value and _link(value, base_url, order_keys)
+        elif element.is_link:
+            data[element.key] = items = []
+            for item in value or ():
+                items.append(_link(item, base_url, order_keys))
         elif element.value is _FORM:
-            data[element.key] = [form_to_json(form, base_url) for form in value]
+            data[element.key] = list(map(form_to_json, value or (), repeat(base_url)))
         else:
-            links = element.is_link
-            data[element.key] = [_link(item, base_url, order_keys) for item in value] if links else list(value)
-            if order_keys and element.ordered and len(value) > 1:
-                order = [absolute(item.id, base_url) for item in value] if links else list(value)
-                data[element.order_key] = order
+            data[element.key] = list(value or ())
+        if order_keys and element.ordered and value and len(value) > 1:
+            data[element.order_key] = _in_order(element, value, base_url)
     return data
+
+
+def _in_order(element: Element, values: tuple[Any, ...], base_url: str) -> list[str]:
+    return [absolute(item.id, base_url) for item in values] if element.is_link else list(values)
 
 
 def _link(target: Entity, base_url: str, order_keys: bool) -> dict[str, Any]:

@@ -93,23 +93,24 @@ class _Reader(NamedTuple):
         values: dict[str, Any] = {}
         if given_id := data.get("id") or data.get("@id"):
             values["id"] = self.id(given_id, cls, _place(at, "id"))
-        shortcuts, has_role = _shortcuts(cls.type), False
+        shortcuts, roles = _shortcuts(cls.type), []
         for key, given in data.items():
-            if key == "type":
-                continue
             if key not in shortcuts:
-                if key not in cls.elements:
+                if key != "type" and key not in cls.elements:
                     _check_ignorable(key, cls, at)
                 continue
             name, is_many, is_ready, element = shortcuts[key]
+            if type(given) is str and is_ready and is_ready(given):
+                values[name] = (given,) if is_many else given
+                continue
             only = given[0] if type(given) is list and len(given) == 1 else given
-            if is_ready and type(only) is str and is_ready(only):
+            if is_ready and only is not given and type(only) is str and is_ready(only):
                 values[name] = (only,) if is_many else only
                 continue
             place = f"{at}.{key}" if at else key
             if element.general:
-                has_role = True
-            if element.is_link and type(only) is dict and "citation" not in only:
+                roles.append(element)
+            if type(only) is dict and element.is_link and "citation" not in only:
                 target = self.embedded(only, TARGETS[element.value], place if only is given else place + "[0]", depth)
                 values[name] = (target,) if is_many else target
             elif given is True and element.value is _FLAG:
@@ -123,7 +124,9 @@ class _Reader(NamedTuple):
             _keep_language_names(data["language"], values)
         if form and "variant_form" in values:
             raise DescriptionError("A variant form cannot have variant forms.", field=_place(at, "variantForm"))
-        if has_role:
+        if len(roles) == 1 and roles[0].general not in values and (agents := values.get(roles[0].name)):
+            values[roles[0].general] = agents
+        elif roles:
             add_general_roles(values, cls.specific_roles)
         return cls.of(values)
 

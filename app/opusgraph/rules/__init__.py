@@ -31,8 +31,9 @@ def access_points(
     """
     builder = _named_builder(profile) if type(profile) is str and profile in profile_names() else _builder(profile)
     if isinstance(description, (list, tuple)):
-        return resolve_among(builder, [_result(builder, each, f"[{n}]") for n, each in enumerate(description)])
-    return _result(builder, description, "")
+        return resolve_among(builder, [_member(builder, each, f"[{n}]") for n, each in enumerate(description)])
+    entity = description.with_general_roles() if isinstance(description, Entity) else from_json(description)
+    return result_for(builder, builder.recorded(entity))
 
 
 def _builder(profile: str | Path | Profile) -> Builder:
@@ -42,9 +43,7 @@ def _builder(profile: str | Path | Profile) -> Builder:
 _named_builder = cache(_builder)  # an agency's own file may change between two calls
 
 
-def _result(builder: Builder, description: Any, at: str) -> Result:
+def _member(builder: Builder, description: Any, at: str) -> Result:
     entity = description.with_general_roles() if isinstance(description, Entity) else from_json(description, at=at)
-    if not at:
-        return result_for(builder, builder.recorded(entity))
     with located(at):
         return result_for(builder, builder.recorded(entity))

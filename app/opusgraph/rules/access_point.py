@@ -32,18 +32,10 @@ _UNCOMPARED = frozenset("eiw")
 class AccessPoint:
     """Immutable. `tag` and `ind1` are those of the agent that stands first; 130 means that none does."""
 
-    __slots__ = (
-        "_key",
-        "_label",
-        "_marc",
-        "_subfields",
-        "basis",
-        "ind1",
-        "is_variant",
-        "parts",
-        "stop_after_open_date",
-        "tag",
-    )
+    # Its renderings, each worked out when it is first asked for. Most access points are only steps towards another.
+    _marc: Field | None = None
+    _subfields: list[tuple[str, str]] | None = None
+    _label = _key = ""
 
     def __init__(
         self,
@@ -60,9 +52,6 @@ class AccessPoint:
         self.ind1 = ind1
         self.stop_after_open_date = stop_after_open_date
         self.is_variant = is_variant
-        self._marc: Field | None = None
-        self._subfields: list[tuple[str, str]] | None = None
-        self._label = self._key = ""
 
     @classmethod
     def from_field(cls, field: Field, element: str, stop_after_open_date: bool = True) -> Self:
@@ -101,12 +90,18 @@ class AccessPoint:
     @property
     def marc(self) -> Field:
         if self._marc is None:
-            subfields, ind2 = self._subfields or punctuate(self.parts, self.stop_after_open_date), " "
-            if self.tag == "130":
-                ind2 = str(min(self.parts[0].nonfiling, 9))
-                subfields = [("a", subfields[0][1]), *subfields[1:]]
-            self._marc = Field(("4" if self.is_variant else "1") + self.tag[1:], self.ind1, ind2, tuple(subfields))
+            tag, ind2, subfields = self._coding()
+            self._marc = Field(tag, self.ind1, ind2, tuple(subfields))
         return self._marc
+
+    def _coding(self) -> tuple[str, str, list[tuple[str, str]]]:
+        """The tag, the second indicator and the subfields."""
+        subfields = self._subfields or punctuate(self.parts, self.stop_after_open_date)
+        tag = "4" + self.tag[1:] if self.is_variant else self.tag
+        if self.tag != "130":
+            return tag, " ", subfields
+        nonfiling = self.parts[0].nonfiling
+        return tag, str(min(nonfiling, 9)) if nonfiling else "0", [("a", subfields[0][1]), *subfields[1:]]
 
     @property
     def label(self) -> str:
@@ -124,8 +119,8 @@ class AccessPoint:
 
     def likeness(self) -> bytes:
         """What two headings must share to have one key. It is far quicker to work out, and seldom shared otherwise."""
-        for part in self.parts:
-            if part.nonfiling or part.code in _UNCOMPARED:
+        for _, _, _, _, code, nonfiling in self.parts:
+            if nonfiling or code in _UNCOMPARED:
                 return naco.letters(self.key)
         return naco.letters(self._label or self.label)
 
@@ -138,11 +133,19 @@ class AccessPoint:
         return any(map(_NONFILING, self.parts))
 
     def to_json(self) -> dict[str, Any]:
+        label, basis = self._label or self.label, self.basis
+        tag, ind2, subfields = self._coding()
+        # Loops, since a reply has many short lists, and a comprehension costs a call for each.
+        parts, coded = [], []
+        for text, element, rule, _, _, _ in self.parts:
+            parts.append({"text": text, "element": element, "rule": rule})
+        for code, text in subfields:
+            coded.append({code: text})
         return {
-            "label": self.label,
-            "rules": self.rules,
-            "parts": [{"text": part.text, "element": part.element, "rule": part.rule} for part in self.parts],
-            "marc": self.marc.to_json(),
+            "label": label,
+            "rules": [*basis] if len(basis) < 2 else self.rules,
+            "parts": parts,
+            "marc": {"tag": tag, "ind1": self.ind1, "ind2": ind2, "subfields": coded},
         }
 
     def __str__(self) -> str:
@@ -152,16 +155,24 @@ class AccessPoint:
         return f"<AccessPoint {self.marc}>" if self.parts else "<AccessPoint>"
 
 
+def _differ_in_length(one: AccessPoint, other: AccessPoint) -> bool:
+    """Subfield boundaries count in a comparison, so a title never equals a name and a title."""
+    mine, theirs = one._subfields or [], other._subfields or []
+    return len(mine) != len(theirs) and _UNCOMPARED.isdisjoint(dict(mine + theirs))
+
+
 def distinct_variants(candidates: Iterable[AccessPoint], taken: Sequence[AccessPoint]) -> list[AccessPoint]:
     """Each candidate as a variant, unless it reads or compares the same as one that is taken or came before it."""
     by_label = {}
     for heading in taken:
         by_label[heading.label] = heading
     variants = []
-    for candidate in candidates:
-        variant = candidate.as_variant()
+    for each in candidates:
+        variant = AccessPoint(each.parts, each.basis, each.tag, each.ind1, each.stop_after_open_date, True)
         if by_label.setdefault(variant.label, variant) is variant:
             variants.append(variant)
+    if len(by_label) == 2 and variants and _differ_in_length(variants[0], taken[0]):
+        return variants
     if not variants or len(set(map(AccessPoint.likeness, by_label.values()))) == len(by_label):
         return variants
     by_key = {heading.key: heading for heading in taken}

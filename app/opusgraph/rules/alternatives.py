@@ -40,9 +40,8 @@ class Alternative(NamedTuple):
         """The keys that give it, each in place of the description's own. An embedded entity is given whole."""
         before, after = vars(self.original), vars(self.description)
         changed = [name for name in after | before if after.get(name) is not before.get(name)]
-        old, new = (
-            self.original.of({name: each[name] for name in changed if name in each}) for each in (before, after)
-        )
+        old = self.original.of({name: before[name] for name in changed if name in before})
+        new = self.original.of({name: after[name] for name in changed if name in after})
         return _differing(to_json(old, base_url), to_json(new, base_url))
 
     def advice(self) -> str:
@@ -91,11 +90,11 @@ def _doubts(builder: Builder, entity: Entity) -> list[Doubt]:
     """
     if entity.established_access_point or entity.provisional or not isinstance(entity, (Work, Expression)):
         return []
-    name = "part_of" if isinstance(entity, Work) else "work"
-    above = getattr(entity, name)
-    doubts = list(builder.family(entity).doubts(entity))
     if isinstance(entity, Work):
-        doubts[:0] = _of_first_name(builder, entity)
+        name, above, doubts = "part_of", entity.part_of, _of_first_name(builder, entity)
+    else:
+        name, above, doubts = "work", entity.work, []
+    doubts += builder.family(entity).doubts(entity)
     if not above:
         return doubts
     if above.id:
@@ -107,7 +106,7 @@ def _doubts(builder: Builder, entity: Entity) -> list[Doubt]:
 
 def _of_first_name(builder: Builder, work: Work) -> list[Doubt]:
     """A name that only a variant has is left alone."""
-    for agent in (*work.creator, *work.jurisdiction_governed, *work.signatory):
+    for agent in work.creator + work.jurisdiction_governed + work.signatory:
         if not is_plain(agent) and builder.current(work).parts[0].text == builder.current(agent).parts[0].text:
             return list(name_doubts(work, agent))
     return []

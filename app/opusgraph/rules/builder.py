@@ -1,7 +1,7 @@
 """Access points for any entity, by the family of instructions that its kind calls for."""
 
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from opusgraph.errors import DescriptionError
 from opusgraph.model import Agent, Element, Entity, Expression, Field, Finding, Work
@@ -24,6 +24,8 @@ HEADING_RELATIONSHIPS = frozenset(
     {"librettoFor", "lyricsFor", "textFor", "cadenzaComposedFor", "choreographicAdaptationOf"}
 )
 
+_GIVEN_VARIANTS = frozenset({"former_field", "variant_field", "attributed_to", "variant_addition", "variant_form"})
+
 E = TypeVar("E", bound=Entity)
 
 
@@ -33,30 +35,52 @@ class Builder:
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
         self._general = Family(ORDINARY, self)
-        self._families: dict[str | None, Family] = {
-            kind: Family(instructions, self) for kind, instructions in FAMILIES.items()
-        }
+        self._families = {kind: Family(instructions, self) for kind, instructions in FAMILIES.items()}
 
     def family(self, entity: Work | Expression) -> Family:
-        if type(entity) is Work and (entity.kind or not entity.part_of):
-            return self._families.get(entity.kind, self._general)
-        return self._families.get(_kind_of(entity), self._general)
+        work = entity if isinstance(entity, Work) else entity.work
+        # A part without a kind of its own has that of its whole.
+        while work:
+            if work.kind:
+                return self._families.get(work.kind, self._general)
+            work = work.part_of
+        return self._general
 
     def recorded(self, entity: E) -> E:
         """The entity, and those embedded in it, with elements in the form they are stored in."""
-        recorded: E = self._recorded(None, entity)  # type: ignore[assignment]
-        return recorded
-
-    def _recorded(self, _: Element | None, entity: Entity) -> Entity:
         if isinstance(entity, Agent):
-            return recorded_agent(entity)
-        if len(entity.__dict__) == 1 and entity.is_reference:
+            return recorded_agent(entity)  # type: ignore[return-value]
+        values, links = entity.__dict__, entity.link_attributes
+        if len(values) == 1 and entity.is_reference:
             return entity
-        linked = entity.with_links(self._recorded)
+        changed: dict[str, Any] = {}
+        given = recorded = None
+        for name in filter(links.__contains__, values):
+            # A composer is the creator too, and is recorded once.
+            if values[name] is not given:
+                given = values[name]
+                recorded = self._recorded_link(given)
+            if recorded is not given:
+                changed[name] = recorded
+        if "variant_form" in values:
+            changed["variant_form"] = tuple(form.with_links(self._in_form) for form in entity.variant_form)
+        linked = entity.of(values | changed) if changed else entity
         if isinstance(linked, Work):
-            return self.family(linked).record_work(linked)
+            return self.family(linked).record_work(linked)  # type: ignore[return-value]
         assert isinstance(linked, Expression)
-        return self.family(linked).record_expression(linked)
+        return self.family(linked).record_expression(linked)  # type: ignore[return-value]
+
+    def _recorded_link(self, value: Any) -> Any:
+        """The very value, if nothing in it changes. Entities that become the same one are kept once."""
+        if type(value) is not tuple:
+            return value and self.recorded(value)
+        if len(value) != 1:
+            return tuple(dict.fromkeys(map(self.recorded, value)))
+        target = recorded_agent(value[0]) if isinstance(value[0], Agent) else self.recorded(value[0])
+        return value if target is value[0] else (target,)
+
+    def _in_form(self, _: Element, target: Entity) -> Entity:
+        return self.recorded(target)
 
     def authorized(self, entity: Entity) -> AccessPoint:
         """What the rules build, whatever heading the entity has established."""
@@ -121,30 +145,30 @@ class Builder:
 
     def variants(self, entity: Entity, current: AccessPoint) -> list[AccessPoint]:
         """Every variant access point once, and none that compares equal to the heading in use."""
-        if not (candidates := self._all_variants(entity, current)):
-            return []
         taken = [current]
-        if isinstance(entity, Expression):
-            # A translation that keeps the original's title is found through its work.
-            taken.append(self.current(_work_of(entity)))
-        return distinct_variants(candidates, taken)
-
-    def _all_variants(self, entity: Entity, current: AccessPoint) -> list[AccessPoint]:
-        found: list[AccessPoint] = []
-        if entity.former_field or entity.variant_field:
-            for key, lines in (("formerField", entity.former_field), ("variantField", entity.variant_field)):
-                found += [AccessPoint.from_field(field, key) for field in map(Field.read, lines) if field]
         if isinstance(entity, Work):
-            family = self.family(entity)
-            found += family.work_variants(entity, current)
-            if entity.attributed_to:
-                found += under_other_names(family, entity)
+            found = [*self.family(entity).work_variants(entity, current)]
         elif isinstance(entity, Expression):
-            found += self.family(entity).expression_variants(entity, _work_of(entity), current)
-        elif isinstance(entity, Agent):
-            for name in entity.variant_name:
-                renamed = entity.replace(preferred_name=name, name_order=None, fuller_form=None, subordinate_unit=())
-                found.append(agent_access_point(renamed, self.profile))
+            found = [*self.family(entity).expression_variants(entity, work := _work_of(entity), current)]
+            # A translation that keeps the original's title is found through its work.
+            taken.append(self.current(work))
+        else:
+            assert isinstance(entity, Agent)
+            bare = {"name_order": None, "fuller_form": None, "subordinate_unit": ()}
+            renamed = (entity.replace(preferred_name=name, **bare) for name in entity.variant_name)
+            found = [agent_access_point(each, self.profile) for each in renamed]
+        if not _GIVEN_VARIANTS.isdisjoint(entity.__dict__):
+            found = self._with_given_variants(found, entity, current)
+        return found and distinct_variants(found, taken)
+
+    def _with_given_variants(self, derived: list[AccessPoint], entity: Entity, current: AccessPoint) -> list[AccessPoint]:
+        """A record's own come first, so that they are the ones kept."""
+        found: list[AccessPoint] = []
+        for key, lines in (("formerField", entity.former_field), ("variantField", entity.variant_field)):
+            found += [AccessPoint.from_field(field, key) for field in map(Field.read, lines) if field]
+        found += derived
+        if isinstance(entity, Work) and entity.attributed_to:
+            found += under_other_names(self.family(entity), entity)
         if "variant_addition" in entity.__dict__ and isinstance(entity, Work | Expression):
             found += with_variant_additions(self.family(entity), entity, current)
         for form in entity.variant_form:
@@ -154,13 +178,10 @@ class Builder:
         return found
 
     def findings(self, entity: Entity, authorized: AccessPoint, established: AccessPoint | None) -> list[Finding]:
-        findings = list(self.family(entity).findings(entity)) if isinstance(entity, (Work, Expression)) else []
-        findings += cautions.odd_dates(entity)
-        described: Entity | None = entity
-        while isinstance(described, (Work, Expression)):
-            findings += cautions.idle_keys(described, _kind_of(described))
-            above = described.part_of if isinstance(described, Work) else described.work
-            described = None if above and above.id else above
+        if isinstance(entity, (Work, Expression)):
+            findings = [*self.family(entity).findings(entity), *cautions.odd_dates(entity), *cautions.idle_keys(entity)]
+        else:
+            findings = cautions.odd_dates(entity)
         if self.profile.latin_script:
             findings += cautions.other_scripts(established or authorized)
         if established and established.label.rstrip(".") != authorized.label.rstrip("."):
@@ -172,14 +193,6 @@ class Builder:
 @lru_cache(maxsize=32)
 def builder_for(profile: Profile) -> Builder:
     return Builder(profile)
-
-
-def _kind_of(entity: Work | Expression) -> str | None:
-    """A part without a kind of its own has that of its whole."""
-    work = entity if isinstance(entity, Work) else entity.work
-    while work and not work.kind:
-        work = work.part_of
-    return work.kind if work else None
 
 
 def _work_of(expression: Expression) -> Work:

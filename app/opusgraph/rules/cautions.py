@@ -15,7 +15,16 @@ def _dates(entity_type: str) -> frozenset[str]:
     return frozenset(name for name, element in TYPES[entity_type].attributes.items() if element.value is Value.DATE)
 
 
-def odd_dates(entity: Entity) -> Iterator[Finding]:
+def odd_dates(entity: Entity) -> list[Finding]:
+    values = entity.__dict__
+    # A bare year, which most dates are, can be at odds only with another.
+    for name in _dates(entity.type):
+        if name in values and ("death_date" in values or not str(values[name]).isdigit()):
+            return list(_odd_dates(entity))
+    return []
+
+
+def _odd_dates(entity: Entity) -> Iterator[Finding]:
     for name in filter(_dates(entity.type).__contains__, entity.__dict__):
         element = entity.attributes[name]
         for date in entity.values(element.key):
@@ -43,9 +52,20 @@ def _idle(entity_type: str, kind: str) -> dict[str, tuple[str, str, str]]:
     }
 
 
-def idle_keys(entity: Work | Expression, kind: str | None) -> Iterator[Finding]:
-    """Keys that the rules for this kind of work never read, unless the cataloguer has added or omitted them."""
-    kind = "general" if not kind or kind == "moving-image" else kind
+def idle_keys(entity: Work | Expression) -> list[Finding]:
+    """Keys that the rules for its kind never read, and those of the work or whole that is described with it."""
+    work, above = (entity, entity.part_of) if isinstance(entity, Work) else (entity.work, entity.work)
+    while work and not work.kind:
+        work = work.part_of
+    kind = work.kind if work and work.kind and work.kind != "moving-image" else "general"
+    values = entity.__dict__
+    is_in_use = "numbering_of_part" not in values and _idle(entity.type, kind).keys().isdisjoint(values)
+    findings = [] if is_in_use else list(_unused(entity, kind))
+    return findings + idle_keys(above) if above and not above.id else findings
+
+
+def _unused(entity: Work | Expression, kind: str) -> Iterator[Finding]:
+    """A key that the cataloguer has added or omitted is in use."""
     unread = _idle(entity.type, kind)
     idle: dict[tuple[str, str], list[str]] = {}
     for name in filter(unread.__contains__, entity.__dict__):

@@ -26,7 +26,11 @@ def recorded_agent(agent: Agent) -> Agent:
         return agent
     if type(agent) is Agent:
         return _from_heading(name, Agent) if len(recorded) == 1 else agent
-    if isinstance(agent, Person) and not agent.name_order and _holds_more(name, bool(agent.title)):
+    if isinstance(agent, Person):
+        surname, _, forename = name.partition(", ")
+        is_plain = surname.isalpha() and forename.isalpha() and forename[0].isupper() and not _is_title(forename)
+        if is_plain or agent.name_order or not _holds_more(name, bool(agent.title)):
+            return agent
         if _PERSONAL_ADDITIONS.isdisjoint(recorded):
             return _merged(_from_heading(name, Person), agent)
         return _merged(person_from_heading(name, is_titled=bool(agent.title)), agent)

@@ -25,7 +25,7 @@ def is_a(kind: str, word: str) -> bool:
     word = fold(word)
     if word in whole or word.startswith(beginnings) or word.endswith(endings):
         return True
-    return any(map(word.__contains__, middles))
+    return bool(middles) and any(map(word.__contains__, middles))
 
 
 def mentions(kind: str, text: str) -> bool:

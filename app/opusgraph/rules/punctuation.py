@@ -29,11 +29,13 @@ def punctuate(
     code, text = "a", ""
     in_parentheses = False
     for addition, _, _, join, opened, _ in parts:
+        if not text and join is _STOP:
+            code, text = opened or code, addition
+            continue
         if in_parentheses and join is not _QUALIFIER:
             text, in_parentheses = text + _closing(text), False
         if join is _STOP:
-            if text:
-                text += "." if text[-1].isalnum() else _full_stop(text, stop_after_open_date)
+            text += "." if text[-1].isalnum() else _full_stop(text, stop_after_open_date)
         elif join is _COMMA:
             if text and text[-1] != ",":
                 text += ","

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from opusgraph.errors import located
@@ -18,7 +19,7 @@ from opusgraph.rules.music import forms, plurals, types
 MAX_RIVALS = 50
 
 
-@dataclass(slots=True)
+@dataclass
 class Result:
     description: Entity
     authorized: AccessPoint  # always what the rules build
@@ -47,9 +48,7 @@ class Result:
         builder, self._builder = self._builder, None
         assert builder
         self.alternatives, warnings = alternatives_for(builder, self.description)
-        try:
-            object.__getattribute__(self, "findings")  # a caller may have set its own
-        except AttributeError:
+        if "findings" not in self.__dict__:  # a caller may have set its own
             self.findings = builder.findings(self.description, self.authorized, self.established) + warnings
 
     def to_json(self, base_url: str = "") -> dict[str, Any]:
@@ -60,9 +59,9 @@ class Result:
             "authorized": self.authorized.to_json(),
             "variants": list(map(AccessPoint.to_json, self.variants)),
             "established": self.established and self.established.to_json(),
-            "conflicts": [conflict.to_json(base_url) for conflict in self.conflicts],
+            "conflicts": list(map(Conflict.to_json, self.conflicts, repeat(base_url))) if self.conflicts else [],
             "findings": list(map(Finding.to_json, self.findings)),
-            "alternatives": [alternative.to_json(base_url) for alternative in self.alternatives],
+            "alternatives": list(map(Alternative.to_json, self.alternatives, repeat(base_url))),
         }
 
 

@@ -61,7 +61,10 @@ def _sort(title: str) -> _Sort:
 
 
 def is_distinctive(title: str) -> bool:
-    return _sort(title) == _DISTINCTIVE
+    """Most titles show it by their first word."""
+    first = title.partition(" ")[0].upper()
+    is_plain = first.isascii() and first.isalpha() and len(first) > 1 and first.strip("IVXLC")
+    return bool(is_plain and first not in _known_words()) or _sort(title) == _DISTINCTIVE
 
 
 def is_collective(title: str) -> bool:
