@@ -38,8 +38,12 @@ _FITTING: dict[type[Entity], dict[str, type[Entity]]] = {
     }
     for expected in (Entity, Work, Expression, Agent, Person, CorporateBody, Family)
 }
-_TEXT, _NOTE, _FLAG, _FORM = Value.TEXT, Value.NOTE, Value.FLAG, Value.FORM
+_TEXT, _NOTE, _FLAG, _FORM, _AGENT = Value.TEXT, Value.NOTE, Value.FLAG, Value.FORM, Value.AGENT
 _SURE_DATE = re.compile("[0-9]{4}(?:-(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8]))?")  # no month lacks these days
+# Words of Latin or Cyrillic letters and plain signs, none of which normalizing would change, and not too many.
+_WORD = "[!-~\xa1-\xac\xae-\u024f\u0400-\u045f\u1e00-\u1ef9\u02b9-\u02bc’♭♯]{1,60}"
+_SURE_TEXT = re.compile(f"{_WORD}(?: {_WORD}){{0,30}}")
+_ONLY_TEXT = frozenset({str})
 _PLAIN_KEYS = ("title", "name", "label")
 _FLAGS = {
     "true": True,
@@ -104,7 +108,7 @@ class _Reader(NamedTuple):
                 values[name] = (given,) if is_many else given
                 continue
             only = given[0] if type(given) is list and len(given) == 1 else given
-            if is_ready and only is not given and type(only) is str and is_ready(only):
+            if is_ready and type(only) is str and is_ready(only):
                 values[name] = (only,) if is_many else only
                 continue
             place = f"{at}.{key}" if at else key
@@ -113,10 +117,13 @@ class _Reader(NamedTuple):
             if type(only) is dict and element.is_link and "citation" not in only:
                 target = self.embedded(only, TARGETS[element.value], place if only is given else place + "[0]", depth)
                 values[name] = (target,) if is_many else target
+            elif element.value is _AGENT and type(only) is str and _is_name(only):
+                target = Agent.of({"preferred_name": only})
+                values[name] = (target,) if is_many else target
             elif given is True and element.value is _FLAG:
                 values[name] = True
             elif is_ready and is_many and _are_ready(given, is_ready):
-                values[name] = tuple(given if element.ordered and element.value is _TEXT else dict.fromkeys(given))
+                values[name] = tuple(given if _may_repeat(element) else dict.fromkeys(given))
             # In a variant form an empty value counts: it removes the entity's own.
             elif (value := self.element(element, given, cls, place, depth)) or form:
                 values[name] = value
@@ -142,8 +149,7 @@ class _Reader(NamedTuple):
         values = tuple(filter(None, read))
         if not element.many:
             return values[0] if values else element.empty
-        may_repeat = element.ordered and element.value is _TEXT
-        return values if may_repeat or len(values) < 2 else tuple(dict.fromkeys(values))
+        return values if len(values) < 2 or _may_repeat(element) else tuple(dict.fromkeys(values))
 
     def value(self, element: Element, given: Any, cls: type[Entity], at: str, depth: int) -> Any:
         kind = element.value
@@ -202,6 +208,10 @@ class _Reader(NamedTuple):
 
 
 _reader = lru_cache(maxsize=8)(_Reader)
+
+
+def _may_repeat(element: Element) -> bool:
+    return element.ordered and element.value is _TEXT
 
 
 def _place(at: str, key: str) -> str:
@@ -279,7 +289,7 @@ def _shortcuts(entity_type: str) -> dict[str, tuple[str, bool, _IsReady | None, 
             return frozenset(_addable(entity_type)).__contains__
         if element.value is Value.DATE:
             return _SURE_DATE.fullmatch
-        return _is_clean if element.value is Value.TEXT else None
+        return _SURE_TEXT.fullmatch if element.value is Value.TEXT else None
 
     given = (element for element in TYPES[entity_type].elements.values() if not element.output)
     return {element.key: (element.name, element.many, test_for(element), element) for element in given}
@@ -287,13 +297,18 @@ def _shortcuts(entity_type: str) -> dict[str, tuple[str, bool, _IsReady | None, 
 
 def _are_ready(given: Any, is_ready: _IsReady) -> bool:
     is_list = type(given) is list and 0 < len(given) <= MAX_VALUES
-    return is_list and set(map(type, given)) == {str} and all(map(is_ready, given))
+    return is_list and _ONLY_TEXT.issuperset(map(type, given)) and all(map(is_ready, given))
 
 
 def _is_clean(text: str) -> bool:
     if not (0 < len(text) <= MAX_TEXT and text.isprintable() and text.strip() == text and "  " not in text):
         return False
     return text.isascii() or (text[0] < "\u0300" and unicodedata.is_normalized("NFC", text))
+
+
+def _is_name(text: str) -> bool:
+    """Surely no IRI, nor the end of one."""
+    return "/" not in text and ":" not in text and not text[:1].isdigit() and bool(_SURE_TEXT.fullmatch(text))
 
 
 def _text(given: Any, at: str, is_note: bool = False) -> str:

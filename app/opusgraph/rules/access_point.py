@@ -24,7 +24,7 @@ class Part(NamedTuple):
         return Part(self.text, self.element, rule, self.join, self.code, self.nonfiling)
 
 
-_NONFILING = attrgetter("nonfiling")
+_CODE, _NONFILING = attrgetter("code"), attrgetter("nonfiling")
 _TEXT = itemgetter(1)
 _UNCOMPARED = frozenset("eiw")
 
@@ -119,10 +119,8 @@ class AccessPoint:
 
     def likeness(self) -> bytes:
         """What two headings must share to have one key. It is far quicker to work out, and seldom shared otherwise."""
-        for _, _, _, _, code, nonfiling in self.parts:
-            if nonfiling or code in _UNCOMPARED:
-                return naco.letters(self.key)
-        return naco.letters(self._label or self.label)
+        is_plain = _UNCOMPARED.isdisjoint(map(_CODE, self.parts)) and not any(map(_NONFILING, self.parts))
+        return naco.letters((self._label or self.label) if is_plain else self.key)
 
     def _filing_form(self) -> "AccessPoint":
         return self.with_parts(part._replace(text=part.text[part.nonfiling :], nonfiling=0) for part in self.parts)

@@ -1,6 +1,7 @@
 """The other headings that a description may have, where the rules turn on something that it does not settle."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import orjson
@@ -39,10 +40,12 @@ class Alternative(NamedTuple):
     def changes(self, base_url: str = "") -> dict[str, Any]:
         """The keys that give it, each in place of the description's own. An embedded entity is given whole."""
         before, after = vars(self.original), vars(self.description)
-        changed = [name for name in after | before if after.get(name) is not before.get(name)]
-        old = self.original.of({name: before[name] for name in changed if name in before})
-        new = self.original.of({name: after[name] for name in changed if name in after})
-        return _differing(to_json(old, base_url), to_json(new, base_url))
+        new = {name: value for name, value in after.items() if value is not (old := before.get(name)) and value != old}
+        changes = to_json(self.original.of(new), base_url)
+        del changes["type"]
+        for name in filterfalse(after.__contains__, before):
+            changes[self.original.attributes[name].key] = None
+        return changes
 
     def advice(self) -> str:
         """The changes for a person to read, down to the key within an embedded entity."""

@@ -24,6 +24,7 @@ HEADING_RELATIONSHIPS = frozenset(
     {"librettoFor", "lyricsFor", "textFor", "cadenzaComposedFor", "choreographicAdaptationOf"}
 )
 
+_BARE = frozenset({"kind", "preferred_title"})
 _GIVEN_VARIANTS = frozenset({"former_field", "variant_field", "attributed_to", "variant_addition", "variant_form"})
 
 E = TypeVar("E", bound=Entity)
@@ -36,6 +37,8 @@ class Builder:
         self.profile = profile
         self._general = Family(ORDINARY, self)
         self._families = {kind: Family(instructions, self) for kind, instructions in FAMILIES.items()}
+        # A few scriptures are the wholes of thousands of parts, so each is recorded and given its heading once.
+        self._scripture = lru_cache(256)(lambda title: self.recorded(Work(kind="scripture", preferred_title=title)))
 
     def family(self, entity: Work | Expression) -> Family:
         work = entity if isinstance(entity, Work) else entity.work
@@ -73,6 +76,8 @@ class Builder:
     def _recorded_link(self, value: Any) -> Any:
         """The very value, if nothing in it changes. Entities that become the same one are kept once."""
         if type(value) is not tuple:
+            if value and value.__dict__.keys() == _BARE and value.kind == "scripture":
+                return self._scripture(value.preferred_title)
             return value and self.recorded(value)
         if len(value) != 1:
             return tuple(dict.fromkeys(map(self.recorded, value)))
@@ -161,7 +166,9 @@ class Builder:
             found = self._with_given_variants(found, entity, current)
         return found and distinct_variants(found, taken)
 
-    def _with_given_variants(self, derived: list[AccessPoint], entity: Entity, current: AccessPoint) -> list[AccessPoint]:
+    def _with_given_variants(
+        self, derived: list[AccessPoint], entity: Entity, current: AccessPoint
+    ) -> list[AccessPoint]:
         """A record's own come first, so that they are the ones kept."""
         found: list[AccessPoint] = []
         for key, lines in (("formerField", entity.former_field), ("variantField", entity.variant_field)):

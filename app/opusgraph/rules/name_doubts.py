@@ -11,13 +11,16 @@ from opusgraph.rules.name_parsing import agent_from_heading
 from opusgraph.rules.name_words import is_a
 
 _INITIALS = re.compile(r"(?:[A-Z]\. ?)+")
+_DATES_IN_PARENTHESES = re.compile(r"(.+) \((\d{3,4}-(?:\d{3,4})?)\)")
 _SEVERAL = re.compile(r"[^ ,]+, [A-Z][^,]*(?:, [-\d]+)?(?: and| &|;) [^ ,]+, [A-Z]")
 
 
 def is_plain(agent: Agent) -> bool:
     """True for most names at a glance: a surname, a comma and forenames. A catalogue's agent has its heading."""
     name = agent.preferred_name
-    return not name or bool(agent.id) or (name.count(",") == 1 and not (name.isupper() or name.islower()))
+    return (
+        not name or bool(agent.id) or (name.count(", ") == 1 and not (name.isupper() or name.islower() or ")" in name))
+    )
 
 
 def name_doubts(work: Work, agent: Agent) -> Iterator[Doubt]:
@@ -29,19 +32,25 @@ def name_doubts(work: Work, agent: Agent) -> Iterator[Doubt]:
     elif type(agent) is Agent and is_a("nobody", fold(name).replace(" ", "")):
         reason = f"{name!r} seems to name nobody. A work of unknown origin goes under its title."
         yield Doubt(_with(work, agent, None), reason, "6.27.1.8")
-    elif _SEVERAL.match(name):
+    elif _SEVERAL.match(name) or (type(agent) is Agent and " and " in name):
         yield Doubt(None, f"{name!r} seems to be several names. Give them as a list.", "6.27.1.3")
-    elif agent.established_access_point or not _may_be_person(agent):
-        return
-    elif (written := _surname_first(_in_upper_and_lower_case(name), agent)) != name:
-        person = agent.replace(preferred_name=written) if isinstance(agent, Person) else agent_from_heading(written)
+    elif (person := _as_person(agent, name)) and person.preferred_name != name:
         reason = f"{name!r} stands as it was typed. Most persons are given as Surname, Forename."
         yield Doubt(_with(work, agent, person), reason, "9.2.2")
 
 
-def _may_be_person(agent: Agent) -> bool:
-    """One of whom the cataloguer has not said how the name begins."""
-    return not agent.name_order if isinstance(agent, Person) else type(agent) is Agent
+def _as_person(agent: Agent, name: str) -> Agent | None:
+    """None for a body, and where the cataloguer has said how the name begins."""
+    if agent.established_access_point:
+        return None
+    if isinstance(agent, Person):
+        return None if agent.name_order else agent.replace(preferred_name=_as_heading(name, agent))
+    # Dates in parentheses, or the lack of capitals, make a person's name read as a body's.
+    dated = _DATES_IN_PARENTHESES.fullmatch(name)
+    retyped = agent_from_heading(bare := _in_upper_and_lower_case(dated[1] if dated else name))
+    if type(agent) is not Agent and (isinstance(retyped, CorporateBody) or not (dated or name.islower())):
+        return None
+    return agent_from_heading(_as_heading(bare, agent) + (f", {dated[2]}" if dated else ""))
 
 
 def _in_upper_and_lower_case(name: str) -> str:
@@ -51,8 +60,9 @@ def _in_upper_and_lower_case(name: str) -> str:
     return " ".join([first, *(word.lower() if is_a("particle", word) else word for word in rest)])
 
 
-def _surname_first(name: str, agent: Agent) -> str:
+def _as_heading(name: str, agent: Agent) -> str:
     """Rulers, saints and names that end in an epithet, such as al-Thaqafī, do stand in direct order."""
+    name = _in_upper_and_lower_case(re.sub(r",(?=[^\W\d])", ", ", name))
     *before, last = name.split()
     is_titled = isinstance(agent, Person) and (agent.title or agent.numeration)
     if "," in name or not before or not last[0].isupper() or is_titled or agent.designation:

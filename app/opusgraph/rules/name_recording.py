@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 
 from opusgraph.model import Agent, CorporateBody, Family, Field, Person
+from opusgraph.rules.naco import fold
 from opusgraph.rules.name_parsing import agent_from_heading, corporate_body_from_heading, person_from_heading
-from opusgraph.rules.name_words import is_a
+from opusgraph.rules.name_words import is_among
 from opusgraph.rules.names import agent_access_point
 from opusgraph.rules.profile import Profile
 
@@ -70,7 +71,8 @@ def _holds_more(name: str, is_titled: bool) -> bool:
 
 @lru_cache(maxsize=8192)
 def _is_title(word: str) -> bool:
-    return is_a("title", word) or is_a("rank", word)
+    folded = fold(word)
+    return is_among("title", folded) or is_among("rank", folded)
 
 
 def _without_last_comma(subfields: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:

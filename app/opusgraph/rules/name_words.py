@@ -21,8 +21,12 @@ def _table(kind: str) -> tuple[frozenset[str], tuple[str, ...], tuple[str, ...],
 
 @lru_cache(maxsize=16384)
 def is_a(kind: str, word: str) -> bool:
+    return is_among(kind, fold(word))
+
+
+def is_among(kind: str, word: str) -> bool:
+    """For a word that is folded."""
     whole, beginnings, endings, middles = _table(kind)
-    word = fold(word)
     if word in whole or word.startswith(beginnings) or word.endswith(endings):
         return True
     return bool(middles) and any(map(word.__contains__, middles))

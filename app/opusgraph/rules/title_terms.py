@@ -43,8 +43,15 @@ def _known_words() -> frozenset[str]:
     return frozenset(word for kind in kinds for term in _terms(kind) for word in term.split())
 
 
-@lru_cache(maxsize=8192)
 def _sort(title: str) -> _Sort:
+    """Most titles show by their first word that they are distinctive."""
+    first = title.partition(" ")[0].upper()
+    is_plain = first.isascii() and first.isalpha() and len(first) > 1 and first.strip("IVXLC")
+    return _DISTINCTIVE if is_plain and first not in _known_words() else _sort_by_every_word(title)
+
+
+@lru_cache(maxsize=8192)
+def _sort_by_every_word(title: str) -> _Sort:
     words, known, others = fold(title).split(), _known_words(), []
     for word in words:
         if not _NUMBER.fullmatch(word):
@@ -61,10 +68,7 @@ def _sort(title: str) -> _Sort:
 
 
 def is_distinctive(title: str) -> bool:
-    """Most titles show it by their first word."""
-    first = title.partition(" ")[0].upper()
-    is_plain = first.isascii() and first.isalpha() and len(first) > 1 and first.strip("IVXLC")
-    return bool(is_plain and first not in _known_words()) or _sort(title) == _DISTINCTIVE
+    return _sort(title) == _DISTINCTIVE
 
 
 def is_collective(title: str) -> bool:

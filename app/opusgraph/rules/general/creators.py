@@ -13,12 +13,16 @@ _ADAPTATIONS = frozenset(
     for name, element in Work.attributes.items()
     if element.group == "derivative" and name.endswith(("_of", "_based_on"))
 )
+# Without any of these, a sole creator simply stands first.
+_MODIFIERS = _ADAPTATIONS | {"commentary_on", "part_of", "compilation", "uncertain_origin", "principal_creator"}
 
 
 def first_creator(family: Family, work: Work) -> AccessPoint:
     """Who stands first, if anyone does."""
     if is_moving_image(work):
         return family.unnamed("6.27.1.3")
+    if _MODIFIERS.isdisjoint(work.__dict__) and len(creators := family.creators(work)) == 1:
+        return family.named(creators[0], "6.27.1.2")
     creators, credited = family.creators(work), _credited(work) if work.part_of else work
     if credited.compilation and is_anthology(credited):
         return family.unnamed("6.27.1.4")

@@ -25,22 +25,25 @@ _SMALL = frozenset({"a", "an", "and", "for", "in", "of", "on", "the", "to", "wit
 _SHORT_TITLE = 3  # words: a longer one is seldom another work's too
 
 
-def general_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt]:
+def general_doubts(family: Family, entity: Work | Expression) -> list[Doubt]:
     """Those of every family."""
     if isinstance(entity, Expression):
-        yield from _expression_doubts(family, entity)
-        return
-    yield from title_doubts(family, entity)
+        return list(_expression_doubts(family, entity))
+    doubts = title_doubts(family, entity)
     if entity.distinguishing_characteristic:
-        yield from left_out(family, entity, "distinguishingCharacteristic")
+        doubts += left_out(family, entity, "distinguishingCharacteristic")
+    return doubts
 
 
 def ordinary_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt]:
     yield from general_doubts(family, entity)
     if isinstance(entity, Expression):
         return
-    yield from _more_than_a_title(family, entity)
-    yield from _conventional_title(entity)
+    if not (entity.transcribed_title or entity.distinctive_title):
+        if _PUNCTUATED.search(title := entity.preferred_title or ""):
+            yield from _more_than_a_title(family, entity, title)
+        if len(entity.creator) == 1 and not entity.part_of:
+            yield from _conventional_title(entity)
     if entity.selections:
         yield from _compilation_doubts(family, entity)
     if entity.part_of:
@@ -110,11 +113,8 @@ def _article(family: Family, work: Work, title: str) -> Iterator[Doubt]:
         yield Doubt(work.replace(title_language=known[0]), reason, "6.2.1.7")
 
 
-def _more_than_a_title(family: Family, work: Work) -> Iterator[Doubt]:
+def _more_than_a_title(family: Family, work: Work, title: str) -> Iterator[Doubt]:
     """6.2.2.4: an alternative title, a subtitle or a statement of responsibility may have been typed with it."""
-    title = work.preferred_title or ""
-    if work.transcribed_title or work.distinctive_title or not _PUNCTUATED.search(title):
-        return
     spaced = re.sub(r"(?<=\w): (?=[a-z])", " : ", title)
     if (proper := Transcription(spaced, work.title_language, family.profile).title_proper()) != title:
         reason = "A preferred title has no alternative title, subtitle, statement of responsibility or closing mark."
@@ -178,8 +178,6 @@ def _compilation_doubts(family: Family, work: Work) -> Iterator[Doubt]:
 
 def _conventional_title(work: Work) -> Iterator[Doubt]:
     """6.2.2.10: Collected works, Selected poems, or the name of a form that has another as its collective title."""
-    if len(work.creator) != 1 or work.part_of or work.distinctive_title or work.transcribed_title:
-        return
     rest, is_partial = compilations.without_extent(title := work.preferred_title or "")
     if rest == title and not (work.compilation or work.selections):
         return

@@ -35,7 +35,7 @@ def with_variant_title(family: Family, work: Work, title: str) -> AccessPoint:
         changes["title_language"] = language
     if is_compilation and not title_terms.is_collective(title):
         changes["selections"] = False
-    if work.numbering_of_part == work.preferred_title:
+    if work.numbering_of_part and work.numbering_of_part == work.preferred_title:
         changes["numbering_of_part"] = None
     return family.work(work.replace(**changes)).then((), "6.27.4.4" if is_compilation else family.variant_rule)
 

@@ -45,16 +45,16 @@ def under_whole(family: Family, part: Work, whole: Work) -> AccessPoint:
 def entitled(family: Family, start: AccessPoint, work: Work, code: str) -> AccessPoint:
     """What stands first, then the title and its additions. `code` is "t" for a title, "p" for a part's."""
     # Variants give the same title under other names, or under none.
-    if not (titled := work.memo.get((family, code))):
-        titled = work.memo[family, code] = _title_and_additions(family, work, code)
+    if not (titled := work.memo.get(key := (family, code))):
+        title, additions = family.title(work, code), family.additions(work)
+        titled = work.memo[key] = (
+            _joined(work, title, additions) if additions or work.selections else (tuple(title), ())
+        )
     parts, rules = titled
     return AccessPoint(start.parts + parts, start.basis + rules, start.tag, start.ind1, start.stop_after_open_date)
 
 
-def _title_and_additions(family: Family, work: Work, code: str) -> tuple[tuple[Part, ...], tuple[str, ...]]:
-    title, additions = family.title(work, code), family.additions(work)
-    if not (additions or work.selections):
-        return tuple(title), ()
+def _joined(work: Work, title: list[Part], additions: list[Part]) -> tuple[tuple[Part, ...], tuple[str, ...]]:
     rules = tuple([part.rule for part in additions])
     if title and additions and title[-1].text.endswith(")"):
         # A title that was typed with its qualifier does not get it twice.

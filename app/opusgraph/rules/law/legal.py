@@ -14,13 +14,13 @@ from opusgraph.rules.law.parties import as_government, with_agents
 from opusgraph.rules.punctuation import Join
 
 _GOVERNMENTS = ("enactingGovernment", "jurisdictionGoverned", "signatory", "soleParty", "courtGoverned", "court")
-_GOVERNMENT_ATTRIBUTES = frozenset(Work.elements[key].name for key in _GOVERNMENTS)
+_GOVERNMENT_KEYS = {Work.elements[key].name: key for key in _GOVERNMENTS}
 
 
 def record_legal_work(family: Family, work: Work) -> Work:
     work = record_work(family, work)
-    if not _GOVERNMENT_ATTRIBUTES.isdisjoint(work.__dict__):
-        work = with_agents(work, _GOVERNMENTS, as_government)
+    if roles := [key for name, key in _GOVERNMENT_KEYS.items() if name in work.__dict__]:
+        work = with_agents(work, roles, as_government)
     conventional = terms.find("collective", work.preferred_title or "")
     return work.replace(preferred_title=conventional) if conventional else work
 

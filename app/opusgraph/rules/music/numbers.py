@@ -65,7 +65,14 @@ def _is_named(listed: str, composer: str) -> bool:
 
 def recorded_thematic_number(text: str, composer: str = "") -> str:
     """6.16.1.3.3. An unknown prefix stays as typed, but for the full stop of an initial."""
-    return _as_indexed(text, index_of(text, composer))
+    return text if _is_as_recorded(text) else _as_indexed(text, index_of(text, composer))
+
+
+@lru_cache(maxsize=8192)
+def _is_as_recorded(text: str) -> bool:
+    """Whoever the composer is."""
+    indexes = found[0] if (found := indexed(text)) else []
+    return all(_as_indexed(text, index) == text for index in (None, *indexes))
 
 
 @lru_cache(maxsize=8192)

@@ -1,6 +1,7 @@
 """The elements of a musical work in the form they are stored in."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from opusgraph.model import Work
@@ -13,7 +14,7 @@ from opusgraph.rules.music.medium_terms import is_vocal, read_term, recorded_med
 from opusgraph.rules.music.titles import bare_type, type_with_details
 
 _ROMAN = re.compile(numbers.ROMAN)
-_RECORDERS = {
+_RECORDERS: dict[str, Callable[[Any], Any]] = {
     "medium_of_performance": recorded_medium,
     "serial_number": numbers.recorded_serial_number,
     "opus_number": numbers.recorded_opus_number,
@@ -25,8 +26,8 @@ def with_details(work: Work) -> Work:
     """6.15-6.17."""
     given = vars(work)
     changes: dict[str, Any] = {}
-    for name, record in _RECORDERS.items():
-        if name in given and (new := record(given[name])) != given[name]:
+    for name in filter(given.__contains__, _RECORDERS):
+        if (new := _RECORDERS[name](given[name])) != given[name]:
             changes[name] = new
     if (number := work.thematic_index_number) and (
         new := numbers.recorded_thematic_number(number, forms.composer_name(work))

@@ -57,7 +57,9 @@ def all_named(title: str | None) -> tuple[Name, ...]:
     """The types that a title consists of, such as Prelude and fugue; none if it has other words."""
     if name := named(title):
         return (name,)
-    pieces = _conjunction().split(title or "")
+    if not (title and may_end_in_type(words.fold(title).rpartition(" ")[2])):
+        return ()
+    pieces = _conjunction().split(title)
     names = tuple(filter(None, map(named, pieces)))
     return names if len(names) == len(pieces) else ()
 

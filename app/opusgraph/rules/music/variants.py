@@ -16,6 +16,8 @@ from opusgraph.rules.music.works import named_whole
 from opusgraph.rules.naco import fold
 from opusgraph.rules.punctuation import Join
 
+_OF_PREFERRED_TITLE = frozenset({"adaptation_title", "numbering_of_part", "distinctive_title", "general_title"})
+
 
 def musical_variants(family: Family, work: Work, authorized: AccessPoint) -> Iterator[AccessPoint]:
     for title in work.variant_title:
@@ -43,20 +45,18 @@ def by_variant_title(family: Family, work: Work, title: str) -> Iterator[AccessP
     """6.28.4.1, 6.28.4.4. Only a title that names a type takes the medium, number and key."""
     is_set = forms.is_set(work)
     is_conventional = types.is_type_of_composition(title) or forms.is_musical_collective_title(title)
-    characteristics = [text for text in work.distinguishing_characteristic if fold(text) != fold(title)]
-    retitled = work.replace(
-        preferred_title=title,
-        title_language="eng" if title.startswith("The ") else work.title_language,
-        distinguishing_characteristic=tuple(characteristics),
-        selections=work.selections and (is_conventional or not is_set),
-        adaptation_title=None,
-        numbering_of_part=None,
-        distinctive_title=False,
-        general_title=False,
-        only_of_type=True,
+    changes: dict[str, object] = {"preferred_title": title, "only_of_type": True}
+    changes |= dict.fromkeys(_OF_PREFERRED_TITLE.intersection(vars(work)))
+    if title.startswith("The "):
+        changes["title_language"] = "eng"
+    if terms := work.distinguishing_characteristic:
+        changes["distinguishing_characteristic"] = tuple(term for term in terms if fold(term) != fold(title))
+    if is_set and not is_conventional:
+        changes["selections"] = False
+    if not (is_conventional or family.is_distinctive(work)):
         # The number counts the composer's symphonies, and there is only one Eroica.
-        omissions=work.omissions if is_conventional or family.is_distinctive(work) else (*work.omissions, *NUMBERS),
-    )
+        changes["omissions"] = (*work.omissions, *NUMBERS)
+    retitled = work.replace(**changes)
     if whole := work.part_of:
         if family.follows_whole(work):
             yield family.under_whole(retitled, named_whole(whole)).then((), "6.28.4.3")

@@ -32,7 +32,9 @@ def outermost(work: Work) -> Work:
 
 def scripture_of(work: Work) -> str:
     """The tables' name for the scripture that a work is, or is part of; empty if they have none."""
-    known = canon.known_work(outermost(work).preferred_title)
+    while work.part_of:
+        work = work.part_of
+    known = canon.known_work(work.preferred_title) or canon.known_work(outermost(work).preferred_title)
     return known.title if known else ""
 
 
