@@ -45,7 +45,7 @@ def treaty(**elements):
         ),
         (music("String quartet", serialNumber="2"), "Quartets, strings, no. 2"),
         (music("Vier Lieder", opusNumber="27"), "Lieder, op. 27"),
-        (music("Vier letzte Lieder", thematicIndexNumber="TrV 296"), "Vier letzte Lieder"),
+        (music("Vier letzte Lieder", thematicIndexNumber="TrV 296"), "Letzte Lieder"),
         (music("Andante con moto", mediumOfPerformance="organ"), "Andante con moto, organ"),
         (work(kind="law", creator="Australia"), "Australia. Laws, etc."),
         (

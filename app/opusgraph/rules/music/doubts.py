@@ -9,7 +9,7 @@ from opusgraph.rules.articles import capitalized
 from opusgraph.rules.family import Doubt, Family
 from opusgraph.rules.general import compilations
 from opusgraph.rules.general.doubts import added, general_doubts, is_open, left_out, omitted, title_doubts
-from opusgraph.rules.music import forms, numbers, plurals, types, words
+from opusgraph.rules.music import forms, numbers, plurals, recording, types, words
 from opusgraph.rules.music.additions import DETAILS, MEDIUM, NUMBERS, numbering, stated_medium
 from opusgraph.rules.music.expressions import ARRANGED, implies_arrangement
 from opusgraph.rules.music.medium_terms import is_vocal, read_term
@@ -120,6 +120,9 @@ def _orchestra(family: Family, work: Work) -> Iterator[Doubt]:
     if "strings" in medium and not (name and name.type.performers):
         scored = tuple("string orchestra" if term == "strings" else term for term in medium)
         yield Doubt(work.replace(medium_of_performance=scored), "The strings may be an orchestra.", "6.15.1.8")
+    elif "horn" in medium[1:] and all(read_term(text).medium.family == "brass" for text in medium):
+        scored = ("horn", *(term for term in medium if term != "horn"))
+        yield Doubt(work.replace(medium_of_performance=scored), "In score order the horn comes first.", "6.15.1.3")
     elif name and name.type.singular == "Concerto" and is_alone:
         reason = "A concerto usually has an orchestra, and none is recorded."
         yield Doubt(work.replace(medium_of_performance=(*medium, "orchestra")), reason, "6.15.1.9")
@@ -159,6 +162,12 @@ def _distinctive_title(family: Family, work: Work) -> Iterator[Doubt]:
         reason = "A nickname or an epithet that the composer did not give is left out."
         yield Doubt(
             work.replace(preferred_title=name.accepted, variant_title=(*work.variant_title, title)), reason, "6.14.2.4"
+        )
+    for counted in (each for each in work.variant_title if recording.uncounted(each) == title):
+        reason = "The number was taken only to count the pieces. It stays if it is an integral part of the title."
+        others = tuple(each for each in work.variant_title if each != counted)
+        yield Doubt(
+            work.replace(preferred_title=counted, variant_title=others, distinctive_title=True), reason, "6.14.2.4"
         )
     if is_open(work, "serialNumber"):
         reason = "The number is left out if no other work of the composer's has this title."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from opusgraph.model import Work
@@ -47,6 +48,26 @@ def with_bare_type(work: Work) -> Work:
     if not read and not (work.established_access_point or work.provisional):
         read = type_with_details(title, work.title_language, bool(work.medium_of_performance))
     return work.replace(**(vars(read) | vars(work) | {"preferred_title": read.preferred_title})) if read else work
+
+
+def without_count(work: Work) -> Work:
+    """6.14.2.4: the number in Five songs of spring most likely only counts the pieces. It stays in a variant."""
+    title = work.preferred_title
+    if not (title and (rest := uncounted(title))) or work.distinctive_title or forms.is_popular(work):
+        return work
+    if work.established_access_point or work.provisional or work.transcribed_title or types.all_named(rest):
+        return work
+    return work.replace(preferred_title=rest, variant_title=tuple(dict.fromkeys((*work.variant_title, title))))
+
+
+@lru_cache(maxsize=4096)
+def uncounted(title: str) -> str | None:
+    """What follows a number, if a type of composition in the plural does, at once or after one word."""
+    first, _, rest = title.partition(" ")
+    if not (rest and ((first.isdigit() and len(first) < 3) or words.find("cardinal", first))):
+        return None
+    names = map(types.named, rest.split()[:2])
+    return capitalized(rest) if any(name and name.is_plural for name in names) else None
 
 
 def with_part_number(part: Work) -> Work:

@@ -23,7 +23,7 @@ from opusgraph.rules.music import forms, plurals, recording, types, words
 
 def record_musical_work(family: Family, work: Work) -> Work:
     work = record_work(family, work)
-    work = recording.with_part_number(work) if work.part_of else recording.with_bare_type(work)
+    work = recording.with_part_number(work) if work.part_of else recording.without_count(recording.with_bare_type(work))
     return recording.with_title(recording.with_details(work))
 
 

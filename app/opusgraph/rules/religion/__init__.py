@@ -60,6 +60,6 @@ LITURGY = replace(
 
 FAMILIES = {
     "scripture": SCRIPTURE,
-    "creed": replace(RELIGIOUS, creator=religious.creed_stands_alone),
+    "creed": replace(RELIGIOUS, creator=religious.creed_stands_alone, doubts=doubts.creed_doubts),
     "liturgy": LITURGY,
 }

@@ -22,6 +22,8 @@ def scripture_doubts(family: Family, entity: Work | Expression) -> Iterator[Doub
         for name in canon.scriptures_with(title):
             whole = Work(kind="scripture", preferred_title=name)
             yield Doubt(entity.replace(part_of=whole), f"A part of {name} has this name.", family.part_rule)
+        if title.isascii() and not (entity.distinctive_title or canon.scriptures_with(title)):
+            yield Doubt(None, f"{title!r} is not among the known scriptures. Check its form and spelling.", "6.23.2.5")
     if not (title and entity.part_of) or entity.single_selection or scripture in ("", BIBLE):
         return
     division = parts.division_of(entity, scripture)
@@ -36,10 +38,27 @@ def scripture_doubts(family: Family, entity: Work | Expression) -> Iterator[Doub
         yield Doubt(None, reason, family.part_rule)
 
 
+def creed_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt]:
+    yield from general_doubts(family, entity)
+    if isinstance(entity, Work):
+        yield from _other_name(entity, "6.23.2.7")
+
+
+def _other_name(work: Work, rule: str) -> Iterator[Doubt]:
+    title = work.preferred_title or ""
+    if not work.part_of and (known := canon.known_work(title)) and fold(known.title) != fold(title):
+        yield Doubt(
+            work.replace(preferred_title=known.lc or known.title),
+            "The tables have another name as the established one.",
+            rule,
+        )
+
+
 def liturgical_doubts(family: Family, entity: Work | Expression) -> Iterator[Doubt]:
     yield from general_doubts(family, entity)
     if isinstance(entity, Expression):
         return
+    yield from _other_name(entity, "6.23.2.8")
     known = canon.known_work(entity.preferred_title)
     if known and not (known.under_title or entity.part_of or entity.creator):
         yield Doubt(None, "No church is recorded, and this book stands under the one that uses it.", "6.30.1.5.2")
