@@ -136,6 +136,7 @@ def test_the_likeliest_heading_is_built_and_the_others_are_offered(description, 
         (work("ZEN", creator="Roe, Ann", distinctiveTitle=True), "ZEN"),
         (music(None, "keyboard instrument", selections=True), "Keyboard music. Selections"),
         (work("Yoma", numberingOfPart="8:73b", partOf=work("Talmud", kind="scripture")), "Talmud. Yoma VIII, 73b"),
+        (music("Sonatas", "piano duet"), "Sonatas, piano, 4 hands"),
         (music("Il est bel et bon"), "Il est bel et bon"),
         (music("Die Nachtigall", provisional=True), "Die Nachtigall"),
         (music("Fanfare for the common man"), "Fanfare for the common man"),
@@ -262,12 +263,12 @@ def score(path):
 
 def test_real_headings_from_descriptions_with_their_judgments(shared):
     right, reached, silent, offered = score(shared / "headings/plain-descriptions.jsonl")
-    assert (right >= 105, reached, silent, offered <= 25) == (True, 106, 0, True)
+    assert (right >= 106, reached, silent, offered <= 25) == (True, 106, 0, True)
 
 
 @pytest.mark.parametrize(
     ("name", "least_right", "least_reached", "most_silent", "most_offered"),
-    [("facts", 89, 102, 0, 50), ("typed", 91, 100, 0, 55), ("held_out", 43, 49, 1, 25)],
+    [("facts", 91, 102, 0, 50), ("typed", 140, 150, 0, 80), ("hard", 159, 174, 1, 105), ("held_out", 67, 72, 0, 35)],
 )
 def test_real_headings_from_our_own_descriptions(name, least_right, least_reached, most_silent, most_offered):
     right, reached, silent, offered = score(Path(__file__).with_name("descriptions") / f"{name}.jsonl")

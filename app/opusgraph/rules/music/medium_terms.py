@@ -97,7 +97,7 @@ def _without_hands(text: str) -> tuple[str, str]:
         return text[: match.start()], f"{number} hand{'s' * (number != '1')}"
     if match := re.search(rf"(?i),? ?\b({_ONE_HAND.pattern})$", text):
         return text[: match.start()], match[1]
-    return text, ""
+    return (text[:5], "4 hands") if text.lower() == "piano duet" else (text, "")
 
 
 def _without_count(text: str) -> tuple[str, str]:

@@ -22,7 +22,7 @@ _ORDINALS = {
 }
 _LEADING_NUMBER = {"I": "1", "II": "2", "III": "3", "IV": "4"} | _ORDINALS
 _LONG_TITLE = re.compile(
-    r"(?:THE )?(?:(?P<term>BOOK|GOSPEL|EPISTLE|LETTER|TRACTATE|MASEKHET|SEDER) )?"
+    r"(?:THE )?(?:(?P<term>BOOKS?|GOSPEL|EPISTLE|LETTER|TRACTATE|MASEKHET|SEDER) )?"
     r"(?:OF (?:ST |SAINT )?PAUL (?:THE APOSTLE )?)?"
     r"(?:(?P<link>OF|ACCORDING TO|TO) )?(?:THE (?:PROPHET )?|ST |SAINT )?"
 )
