@@ -201,6 +201,7 @@ def test_what_only_the_cataloguer_can_supply_is_warned_of(description, rule):
         ("USA. Congress", "United States. Congress. Emma"),
         ("Anonymous", "Emma"),
         ("Homer", None),
+        ("Murasaki Shikibu, 978?-", None),
         ("UNESCO", None),
         ("New Zealand", None),
         ("Royal Society", None),

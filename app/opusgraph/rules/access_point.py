@@ -32,10 +32,18 @@ _UNCOMPARED = frozenset("eiw")
 class AccessPoint:
     """Immutable. `tag` and `ind1` are those of the agent that stands first; 130 means that none does."""
 
-    # Its renderings, each worked out when it is first asked for. Most access points are only steps towards another.
-    _marc: Field | None = None
-    _subfields: list[tuple[str, str]] | None = None
-    _label = _key = ""
+    __slots__ = (
+        "_key",
+        "_label",
+        "_marc",
+        "_subfields",
+        "basis",
+        "ind1",
+        "is_variant",
+        "parts",
+        "stop_after_open_date",
+        "tag",
+    )
 
     def __init__(
         self,
@@ -52,6 +60,9 @@ class AccessPoint:
         self.ind1 = ind1
         self.stop_after_open_date = stop_after_open_date
         self.is_variant = is_variant
+        self._marc: Field | None = None
+        self._subfields: list[tuple[str, str]] | None = None
+        self._label = self._key = ""
 
     @classmethod
     def from_field(cls, field: Field, element: str, stop_after_open_date: bool = True) -> Self:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from opusgraph.model import Agent, CorporateBody, Person, Work
+from opusgraph.model import Agent, CorporateBody, Person, Work, dates
 from opusgraph.rules import places
 from opusgraph.rules.family import Doubt
 from opusgraph.rules.naco import fold
 from opusgraph.rules.name_parsing import agent_from_heading
 from opusgraph.rules.name_words import is_a
 
+_SURNAMES_SINCE = 1400  # before which a name often stands in direct order
 _INITIALS = re.compile(r"(?:[A-Z]\. ?)+")
 _DATES_IN_PARENTHESES = re.compile(r"(.+) \((\d{3,4}-(?:\d{3,4})?)\)")
 _SEVERAL = re.compile(r"[^ ,]+, [A-Z][^,]*(?:, [-\d]+)?(?: and| &|;) [^ ,]+, [A-Z]")
@@ -40,11 +41,13 @@ def name_doubts(work: Work, agent: Agent) -> Iterator[Doubt]:
 
 
 def _as_person(agent: Agent, name: str) -> Agent | None:
-    """None for a body, and where the cataloguer has said how the name begins."""
+    """None for a body, for an early name, and where the cataloguer has said how the name begins."""
     if agent.established_access_point:
         return None
     if isinstance(agent, Person):
-        return None if agent.name_order else agent.replace(preferred_name=_as_heading(name, agent))
+        year = dates.earliest_year(agent.birth_date or agent.death_date or agent.period_of_activity)
+        is_early = year is not None and year < _SURNAMES_SINCE
+        return None if agent.name_order or is_early else agent.replace(preferred_name=_as_heading(name, agent))
     # Dates in parentheses, or the lack of capitals, make a person's name read as a body's.
     dated = _DATES_IN_PARENTHESES.fullmatch(name)
     retyped = agent_from_heading(bare := _in_upper_and_lower_case(dated[1] if dated else name))

@@ -19,7 +19,7 @@ from opusgraph.rules.music import forms, plurals, types
 MAX_RIVALS = 50
 
 
-@dataclass
+@dataclass(slots=True)
 class Result:
     description: Entity
     authorized: AccessPoint  # always what the rules build
@@ -48,7 +48,9 @@ class Result:
         builder, self._builder = self._builder, None
         assert builder
         self.alternatives, warnings = alternatives_for(builder, self.description)
-        if "findings" not in self.__dict__:  # a caller may have set its own
+        try:
+            object.__getattribute__(self, "findings")  # a caller may have set its own
+        except AttributeError:
             self.findings = builder.findings(self.description, self.authorized, self.established) + warnings
 
     def to_json(self, base_url: str = "") -> dict[str, Any]:
