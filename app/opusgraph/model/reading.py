@@ -40,9 +40,6 @@ _FITTING: dict[type[Entity], dict[str, type[Entity]]] = {
 }
 _TEXT, _NOTE, _FLAG, _FORM, _AGENT = Value.TEXT, Value.NOTE, Value.FLAG, Value.FORM, Value.AGENT
 _SURE_DATE = re.compile("[0-9]{4}(?:-(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8]))?")  # no month lacks these days
-# Words of Latin or Cyrillic letters and plain signs, none of which normalizing would change, and not too many.
-_WORD = "[!-~\xa1-\xac\xae-\u024f\u0400-\u045f\u1e00-\u1ef9\u02b9-\u02bc’♭♯]{1,60}"
-_SURE_TEXT = re.compile(f"{_WORD}(?: {_WORD}){{0,30}}")
 _ONLY_TEXT = frozenset({str})
 _PLAIN_KEYS = ("title", "name", "label")
 _FLAGS = {
@@ -289,7 +286,7 @@ def _shortcuts(entity_type: str) -> dict[str, tuple[str, bool, _IsReady | None, 
             return frozenset(_addable(entity_type)).__contains__
         if element.value is Value.DATE:
             return _SURE_DATE.fullmatch
-        return _SURE_TEXT.fullmatch if element.value is Value.TEXT else None
+        return _is_clean if element.value is Value.TEXT else None
 
     given = (element for element in TYPES[entity_type].elements.values() if not element.output)
     return {element.key: (element.name, element.many, test_for(element), element) for element in given}
@@ -308,7 +305,7 @@ def _is_clean(text: str) -> bool:
 
 def _is_name(text: str) -> bool:
     """Surely no IRI, nor the end of one."""
-    return "/" not in text and ":" not in text and not text[:1].isdigit() and bool(_SURE_TEXT.fullmatch(text))
+    return "/" not in text and ":" not in text and not text[:1].isdigit() and _is_clean(text)
 
 
 def _text(given: Any, at: str, is_note: bool = False) -> str:

@@ -24,7 +24,7 @@ class Part(NamedTuple):
         return Part(self.text, self.element, rule, self.join, self.code, self.nonfiling)
 
 
-_CODE, _NONFILING = attrgetter("code"), attrgetter("nonfiling")
+_NONFILING = attrgetter("nonfiling")
 _TEXT = itemgetter(1)
 _UNCOMPARED = frozenset("eiw")
 
@@ -130,8 +130,10 @@ class AccessPoint:
 
     def likeness(self) -> bytes:
         """What two headings must share to have one key. It is far quicker to work out, and seldom shared otherwise."""
-        is_plain = _UNCOMPARED.isdisjoint(map(_CODE, self.parts)) and not any(map(_NONFILING, self.parts))
-        return naco.letters((self._label or self.label) if is_plain else self.key)
+        for part in self.parts:
+            if part.nonfiling or part.code in _UNCOMPARED:
+                return naco.letters(self.key)
+        return naco.letters(self._label or self.label)
 
     def _filing_form(self) -> "AccessPoint":
         return self.with_parts(part._replace(text=part.text[part.nonfiling :], nonfiling=0) for part in self.parts)
@@ -176,8 +178,8 @@ def distinct_variants(candidates: Iterable[AccessPoint], taken: Sequence[AccessP
     for heading in taken:
         by_label[heading.label] = heading
     variants = []
-    for each in candidates:
-        variant = AccessPoint(each.parts, each.basis, each.tag, each.ind1, each.stop_after_open_date, True)
+    for candidate in candidates:
+        variant = candidate.as_variant()
         if by_label.setdefault(variant.label, variant) is variant:
             variants.append(variant)
     if len(by_label) == 2 and variants and _differ_in_length(variants[0], taken[0]):

@@ -53,7 +53,7 @@ def with_bare_type(work: Work) -> Work:
 def without_count(work: Work) -> Work:
     """6.14.2.4: the number in Five songs of spring most likely only counts the pieces. It stays in a variant."""
     title = work.preferred_title
-    if not (title and (rest := uncounted(title))) or work.distinctive_title or forms.is_popular(work):
+    if not (title and " " in title and (rest := uncounted(title))) or work.distinctive_title or forms.is_popular(work):
         return work
     if work.established_access_point or work.provisional or work.transcribed_title or types.all_named(rest):
         return work
