@@ -211,7 +211,7 @@ def test_what_only_the_cataloguer_can_supply_is_warned_of(description, rule):
         (["Austen, Jane", "Ann Roe"], None),
     ],
 )
-def test_a_first_name_that_is_not_in_the_form_of_a_heading_is_offered_as_one(typed, offered):
+def test_a_creator_that_is_not_in_the_form_of_a_heading_is_offered_as_one(typed, offered):
     assert labels(work("Emma", author=typed))[1:] == ([offered] if offered else [])
 
 
