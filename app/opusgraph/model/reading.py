@@ -38,8 +38,9 @@ _FITTING: dict[type[Entity], dict[str, type[Entity]]] = {
     }
     for expected in (Entity, Work, Expression, Agent, Person, CorporateBody, Family)
 }
-_TEXT, _NOTE, _FLAG, _FORM = Value.TEXT, Value.NOTE, Value.FLAG, Value.FORM
+_TEXT, _NOTE, _FLAG, _FORM, _AGENT = Value.TEXT, Value.NOTE, Value.FLAG, Value.FORM, Value.AGENT
 _SURE_DATE = re.compile("[0-9]{4}(?:-(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8]))?")  # no month lacks these days
+_ONLY_TEXT = frozenset({str})
 _PLAIN_KEYS = ("title", "name", "label")
 _FLAGS = {
     "true": True,
@@ -93,29 +94,33 @@ class _Reader(NamedTuple):
         values: dict[str, Any] = {}
         if given_id := data.get("id") or data.get("@id"):
             values["id"] = self.id(given_id, cls, _place(at, "id"))
-        shortcuts, has_role = _shortcuts(cls.type), False
+        shortcuts, roles = _shortcuts(cls.type), []
         for key, given in data.items():
-            if key == "type":
-                continue
             if key not in shortcuts:
-                if key not in cls.elements:
+                if key != "type" and key not in cls.elements:
                     _check_ignorable(key, cls, at)
                 continue
             name, is_many, is_ready, element = shortcuts[key]
+            if type(given) is str and is_ready and is_ready(given):
+                values[name] = (given,) if is_many else given
+                continue
             only = given[0] if type(given) is list and len(given) == 1 else given
             if is_ready and type(only) is str and is_ready(only):
                 values[name] = (only,) if is_many else only
                 continue
             place = f"{at}.{key}" if at else key
             if element.general:
-                has_role = True
-            if element.is_link and type(only) is dict and "citation" not in only:
+                roles.append(element)
+            if type(only) is dict and element.is_link and "citation" not in only:
                 target = self.embedded(only, TARGETS[element.value], place if only is given else place + "[0]", depth)
+                values[name] = (target,) if is_many else target
+            elif element.value is _AGENT and type(only) is str and _is_name(only):
+                target = Agent.of({"preferred_name": only})
                 values[name] = (target,) if is_many else target
             elif given is True and element.value is _FLAG:
                 values[name] = True
             elif is_ready and is_many and _are_ready(given, is_ready):
-                values[name] = tuple(given if element.ordered and element.value is _TEXT else dict.fromkeys(given))
+                values[name] = tuple(given if _may_repeat(element) else dict.fromkeys(given))
             # In a variant form an empty value counts: it removes the entity's own.
             elif (value := self.element(element, given, cls, place, depth)) or form:
                 values[name] = value
@@ -123,7 +128,9 @@ class _Reader(NamedTuple):
             _keep_language_names(data["language"], values)
         if form and "variant_form" in values:
             raise DescriptionError("A variant form cannot have variant forms.", field=_place(at, "variantForm"))
-        if has_role:
+        if len(roles) == 1 and roles[0].general not in values and (agents := values.get(roles[0].name)):
+            values[roles[0].general] = agents
+        elif roles:
             add_general_roles(values, cls.specific_roles)
         return cls.of(values)
 
@@ -139,8 +146,7 @@ class _Reader(NamedTuple):
         values = tuple(filter(None, read))
         if not element.many:
             return values[0] if values else element.empty
-        may_repeat = element.ordered and element.value is _TEXT
-        return values if may_repeat or len(values) < 2 else tuple(dict.fromkeys(values))
+        return values if len(values) < 2 or _may_repeat(element) else tuple(dict.fromkeys(values))
 
     def value(self, element: Element, given: Any, cls: type[Entity], at: str, depth: int) -> Any:
         kind = element.value
@@ -199,6 +205,10 @@ class _Reader(NamedTuple):
 
 
 _reader = lru_cache(maxsize=8)(_Reader)
+
+
+def _may_repeat(element: Element) -> bool:
+    return element.ordered and element.value is _TEXT
 
 
 def _place(at: str, key: str) -> str:
@@ -284,13 +294,18 @@ def _shortcuts(entity_type: str) -> dict[str, tuple[str, bool, _IsReady | None, 
 
 def _are_ready(given: Any, is_ready: _IsReady) -> bool:
     is_list = type(given) is list and 0 < len(given) <= MAX_VALUES
-    return is_list and set(map(type, given)) == {str} and all(map(is_ready, given))
+    return is_list and _ONLY_TEXT.issuperset(map(type, given)) and all(map(is_ready, given))
 
 
 def _is_clean(text: str) -> bool:
     if not (0 < len(text) <= MAX_TEXT and text.isprintable() and text.strip() == text and "  " not in text):
         return False
     return text.isascii() or (text[0] < "\u0300" and unicodedata.is_normalized("NFC", text))
+
+
+def _is_name(text: str) -> bool:
+    """Surely no IRI, nor the end of one."""
+    return "/" not in text and ":" not in text and not text[:1].isdigit() and _is_clean(text)
 
 
 def _text(given: Any, at: str, is_note: bool = False) -> str:

@@ -101,12 +101,18 @@ class AccessPoint:
     @property
     def marc(self) -> Field:
         if self._marc is None:
-            subfields, ind2 = self._subfields or punctuate(self.parts, self.stop_after_open_date), " "
-            if self.tag == "130":
-                ind2 = str(min(self.parts[0].nonfiling, 9))
-                subfields = [("a", subfields[0][1]), *subfields[1:]]
-            self._marc = Field(("4" if self.is_variant else "1") + self.tag[1:], self.ind1, ind2, tuple(subfields))
+            tag, ind2, subfields = self._coding()
+            self._marc = Field(tag, self.ind1, ind2, tuple(subfields))
         return self._marc
+
+    def _coding(self) -> tuple[str, str, list[tuple[str, str]]]:
+        """The tag, the second indicator and the subfields."""
+        subfields = self._subfields or punctuate(self.parts, self.stop_after_open_date)
+        tag = "4" + self.tag[1:] if self.is_variant else self.tag
+        if self.tag != "130":
+            return tag, " ", subfields
+        nonfiling = self.parts[0].nonfiling
+        return tag, str(min(nonfiling, 9)) if nonfiling else "0", [("a", subfields[0][1]), *subfields[1:]]
 
     @property
     def label(self) -> str:
@@ -138,11 +144,19 @@ class AccessPoint:
         return any(map(_NONFILING, self.parts))
 
     def to_json(self) -> dict[str, Any]:
+        label, basis = self._label or self.label, self.basis
+        tag, ind2, subfields = self._coding()
+        # Loops, since a reply has many short lists, and a comprehension costs a call for each.
+        parts, coded = [], []
+        for text, element, rule, _, _, _ in self.parts:
+            parts.append({"text": text, "element": element, "rule": rule})
+        for code, text in subfields:
+            coded.append({code: text})
         return {
-            "label": self.label,
-            "rules": self.rules,
-            "parts": [{"text": part.text, "element": part.element, "rule": part.rule} for part in self.parts],
-            "marc": self.marc.to_json(),
+            "label": label,
+            "rules": [*basis] if len(basis) < 2 else self.rules,
+            "parts": parts,
+            "marc": {"tag": tag, "ind1": self.ind1, "ind2": ind2, "subfields": coded},
         }
 
     def __str__(self) -> str:
@@ -150,6 +164,12 @@ class AccessPoint:
 
     def __repr__(self) -> str:
         return f"<AccessPoint {self.marc}>" if self.parts else "<AccessPoint>"
+
+
+def _differ_in_length(one: AccessPoint, other: AccessPoint) -> bool:
+    """Subfield boundaries count in a comparison, so a title never equals a name and a title."""
+    mine, theirs = one._subfields or [], other._subfields or []
+    return len(mine) != len(theirs) and _UNCOMPARED.isdisjoint(dict(mine + theirs))
 
 
 def distinct_variants(candidates: Iterable[AccessPoint], taken: Sequence[AccessPoint]) -> list[AccessPoint]:
@@ -162,6 +182,8 @@ def distinct_variants(candidates: Iterable[AccessPoint], taken: Sequence[AccessP
         variant = candidate.as_variant()
         if by_label.setdefault(variant.label, variant) is variant:
             variants.append(variant)
+    if len(by_label) == 2 and variants and _differ_in_length(variants[0], taken[0]):
+        return variants
     if not variants or len(set(map(AccessPoint.likeness, by_label.values()))) == len(by_label):
         return variants
     by_key = {heading.key: heading for heading in taken}

@@ -1,6 +1,7 @@
 """The other headings that a description may have, where the rules turn on something that it does not settle."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import orjson
@@ -12,6 +13,7 @@ from opusgraph.rules.access_point import AccessPoint
 from opusgraph.rules.builder import Builder
 from opusgraph.rules.family import Doubt
 from opusgraph.rules.general.works import own_languages
+from opusgraph.rules.name_doubts import is_plain, name_doubts
 from opusgraph.rules.romanization import cyrillic_language, romanized
 
 MOST = 3
@@ -38,11 +40,12 @@ class Alternative(NamedTuple):
     def changes(self, base_url: str = "") -> dict[str, Any]:
         """The keys that give it, each in place of the description's own. An embedded entity is given whole."""
         before, after = vars(self.original), vars(self.description)
-        changed = [name for name in after | before if after.get(name) is not before.get(name)]
-        old, new = (
-            self.original.of({name: each[name] for name in changed if name in each}) for each in (before, after)
-        )
-        return _differing(to_json(old, base_url), to_json(new, base_url))
+        new = {name: value for name, value in after.items() if value is not (old := before.get(name)) and value != old}
+        changes = to_json(self.original.of(new), base_url)
+        del changes["type"]
+        for name in filterfalse(after.__contains__, before):
+            changes[self.original.attributes[name].key] = None
+        return changes
 
     def advice(self) -> str:
         """The changes for a person to read, down to the key within an embedded entity."""
@@ -90,9 +93,11 @@ def _doubts(builder: Builder, entity: Entity) -> list[Doubt]:
     """
     if entity.established_access_point or entity.provisional or not isinstance(entity, (Work, Expression)):
         return []
-    name = "part_of" if isinstance(entity, Work) else "work"
-    above = getattr(entity, name)
-    doubts = list(builder.family(entity).doubts(entity))
+    if isinstance(entity, Work):
+        name, above, doubts = "part_of", entity.part_of, _of_first_name(builder, entity)
+    else:
+        name, above, doubts = "work", entity.work, []
+    doubts += builder.family(entity).doubts(entity)
     if not above:
         return doubts
     if above.id:
@@ -100,6 +105,14 @@ def _doubts(builder: Builder, entity: Entity) -> list[Doubt]:
     for otherwise, reason, rule in _doubts(builder, above):
         doubts.append(Doubt(otherwise and entity.replace(**{name: otherwise}), reason, rule))
     return doubts
+
+
+def _of_first_name(builder: Builder, work: Work) -> list[Doubt]:
+    """A name that only a variant has is left alone."""
+    for agent in work.creator + work.jurisdiction_governed + work.signatory:
+        if not is_plain(agent) and builder.current(work).parts[0].text == builder.current(agent).parts[0].text:
+            return list(name_doubts(work, agent))
+    return []
 
 
 def _script_doubt(builder: Builder, entity: Entity) -> Doubt | None:

@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 
 from opusgraph.model import Agent, CorporateBody, Family, Field, Person
+from opusgraph.rules.naco import fold
 from opusgraph.rules.name_parsing import agent_from_heading, corporate_body_from_heading, person_from_heading
-from opusgraph.rules.name_words import is_a
+from opusgraph.rules.name_words import is_among
 from opusgraph.rules.names import agent_access_point
 from opusgraph.rules.profile import Profile
 
@@ -26,7 +27,11 @@ def recorded_agent(agent: Agent) -> Agent:
         return agent
     if type(agent) is Agent:
         return _from_heading(name, Agent) if len(recorded) == 1 else agent
-    if isinstance(agent, Person) and not agent.name_order and _holds_more(name, bool(agent.title)):
+    if isinstance(agent, Person):
+        surname, _, forename = name.partition(", ")
+        is_plain = surname.isalpha() and forename.isalpha() and forename[0].isupper() and not _is_title(forename)
+        if is_plain or agent.name_order or not _holds_more(name, bool(agent.title)):
+            return agent
         if _PERSONAL_ADDITIONS.isdisjoint(recorded):
             return _merged(_from_heading(name, Person), agent)
         return _merged(person_from_heading(name, is_titled=bool(agent.title)), agent)
@@ -66,7 +71,8 @@ def _holds_more(name: str, is_titled: bool) -> bool:
 
 @lru_cache(maxsize=8192)
 def _is_title(word: str) -> bool:
-    return is_a("title", word) or is_a("rank", word)
+    folded = fold(word)
+    return is_among("title", folded) or is_among("rank", folded)
 
 
 def _without_last_comma(subfields: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:

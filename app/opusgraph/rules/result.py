@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from opusgraph.errors import located
@@ -60,9 +61,9 @@ class Result:
             "authorized": self.authorized.to_json(),
             "variants": list(map(AccessPoint.to_json, self.variants)),
             "established": self.established and self.established.to_json(),
-            "conflicts": [conflict.to_json(base_url) for conflict in self.conflicts],
+            "conflicts": list(map(Conflict.to_json, self.conflicts, repeat(base_url))) if self.conflicts else [],
             "findings": list(map(Finding.to_json, self.findings)),
-            "alternatives": [alternative.to_json(base_url) for alternative in self.alternatives],
+            "alternatives": list(map(Alternative.to_json, self.alternatives, repeat(base_url))),
         }
 
 

@@ -1,6 +1,8 @@
 """The elements of a musical work in the form they are stored in."""
 
 import re
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from opusgraph.model import Work
@@ -13,7 +15,7 @@ from opusgraph.rules.music.medium_terms import is_vocal, read_term, recorded_med
 from opusgraph.rules.music.titles import bare_type, type_with_details
 
 _ROMAN = re.compile(numbers.ROMAN)
-_RECORDERS = {
+_RECORDERS: dict[str, Callable[[Any], Any]] = {
     "medium_of_performance": recorded_medium,
     "serial_number": numbers.recorded_serial_number,
     "opus_number": numbers.recorded_opus_number,
@@ -25,8 +27,8 @@ def with_details(work: Work) -> Work:
     """6.15-6.17."""
     given = vars(work)
     changes: dict[str, Any] = {}
-    for name, record in _RECORDERS.items():
-        if name in given and (new := record(given[name])) != given[name]:
+    for name in filter(given.__contains__, _RECORDERS):
+        if (new := _RECORDERS[name](given[name])) != given[name]:
             changes[name] = new
     if (number := work.thematic_index_number) and (
         new := numbers.recorded_thematic_number(number, forms.composer_name(work))
@@ -46,6 +48,26 @@ def with_bare_type(work: Work) -> Work:
     if not read and not (work.established_access_point or work.provisional):
         read = type_with_details(title, work.title_language, bool(work.medium_of_performance))
     return work.replace(**(vars(read) | vars(work) | {"preferred_title": read.preferred_title})) if read else work
+
+
+def without_count(work: Work) -> Work:
+    """6.14.2.4: the number in Five songs of spring most likely only counts the pieces. It stays in a variant."""
+    title = work.preferred_title
+    if not (title and " " in title and (rest := uncounted(title))) or work.distinctive_title or forms.is_popular(work):
+        return work
+    if work.established_access_point or work.provisional or work.transcribed_title or types.all_named(rest):
+        return work
+    return work.replace(preferred_title=rest, variant_title=tuple(dict.fromkeys((*work.variant_title, title))))
+
+
+@lru_cache(maxsize=4096)
+def uncounted(title: str) -> str | None:
+    """What follows a number, if a type of composition in the plural does, at once or after one word."""
+    first, _, rest = title.partition(" ")
+    if not (rest and ((first.isdigit() and len(first) < 3) or words.find("cardinal", first))):
+        return None
+    names = map(types.named, rest.split()[:2])
+    return capitalized(rest) if any(name and name.is_plural for name in names) else None
 
 
 def with_part_number(part: Work) -> Work:
@@ -91,7 +113,7 @@ def _conventional_title(work: Work) -> str | None:
     terms = [read_term(text) for text in work.medium_of_performance]
     if is_vocal(work.medium_of_performance):  # 6.14.2.8.3
         return "Choral music" if any(term.medium.family == "chorus" for term in terms) else "Vocal music"
-    names = ", ".join(term.typed or term.medium.term for term in terms)
+    names = ", ".join(term.typed or term.medium.term for term in terms).replace(" instrument", "")
     return f"{capitalized(names)} music" if names else "Works"
 
 
