@@ -133,6 +133,27 @@ def test_no_two_marc_records_have_one_heading(client):
         assert {each.identifier: each.deleted for each in headers} == expected
 
 
+def test_an_entity_that_gains_or_loses_the_record_of_a_shared_heading_is_harvested_again(client, monkeypatch):
+    client.put("profiles/current", json={"name": "lc-pcc"}).raise_for_status()
+    set_clock(monkeypatch, "2100-01-01T00:00:00.000Z")
+    french = {"work": created(client, "works", {"preferredTitle": "Edda"})["id"], "language": "fre"}
+    first, second, _ = (
+        created(client, "expressions", french | {"contentType": "text", "translator": name})["id"]
+        for name in ("Abel, Anne", "Bos, Berthe", "Caron, Claire")
+    )
+
+    def harvested(day):
+        headers = sickle(client).ListIdentifiers(metadataPrefix="marc21", **{"from": day})
+        return {each.identifier: each.deleted for each in headers}
+
+    set_clock(monkeypatch, "2100-01-02T00:00:00.000Z")
+    client.delete(first).raise_for_status()
+    assert harvested("2100-01-02") == {first: True, second: False}
+    set_clock(monkeypatch, "2100-01-03T00:00:00.000Z")
+    client.post(f"{first}/history/1/restore").raise_for_status()
+    assert harvested("2100-01-03") == {first: False, second: True}
+
+
 @pytest.mark.parametrize("prefix", ["oai_dc", "marc21", "rdf"])
 def test_metadata_cut_out_of_a_reply_stands_alone(demo, schema, prefix):
     reply = demo.get("oai", params={"verb": "ListRecords", "metadataPrefix": prefix}).text

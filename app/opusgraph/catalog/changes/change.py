@@ -11,6 +11,7 @@ from typing import Any, Literal
 import orjson
 
 from opusgraph.catalog.changes.existence import Existence
+from opusgraph.catalog.changes.handovers import with_handovers
 from opusgraph.catalog.headings.draft import Draft, flattened
 from opusgraph.catalog.headings.namesakes import Namesake
 from opusgraph.catalog.headings.placer import WANTING, Placer
@@ -219,7 +220,7 @@ class Change:
 
     def commit(self, dry_run: bool = False) -> list[Write]:
         self.validate()
-        writes = list(self.draft.writes())
+        writes = with_handovers(list(self.draft.writes()), self.draft, self.kept, self.composer, self.builder)
         if not dry_run:
             self.kept.commit()
             self.draft.commit_ids()

@@ -6,6 +6,7 @@ from datetime import datetime
 import orjson
 import pymarc
 
+from opusgraph.catalog.exports.owners import Owners
 from opusgraph.catalog.finding.lookup import sharing_a_heading
 from opusgraph.catalog.headings import variants
 from opusgraph.catalog.headings.draft import Draft
@@ -15,27 +16,23 @@ from opusgraph.catalog.ledger.kept import Kept
 from opusgraph.catalog.ledger.keys import filing_key
 from opusgraph.catalog.ledger.tables import Journal
 from opusgraph.catalog.sources.composition import Composer, Composition
-from opusgraph.catalog.sources.records import in_force
-from opusgraph.catalog.sources.statements import Rank
 from opusgraph.errors import DescriptionError
 from opusgraph.formats.marc.authority import revision, writer
-from opusgraph.formats.marc.fields import MarcRecord, from_received
 from opusgraph.formats.marc.headings.citations import coded_citation
 from opusgraph.model import Element, Entity, Field
 from opusgraph.model.ids import is_local
 from opusgraph.rules.result import Result
 
 
-class AuthorityRecords:
+class AuthorityRecords(Owners):
     """For a page of entities. With `former`, a heading that an import has replaced is given as a reference too."""
 
     def __init__(
         self, ledger: Ledger, base_url: str, agency: str, page: Sequence[Stored] = (), *, former: bool = False
     ) -> None:
         self._base_url, self._agency, self._former = base_url, agency, former
-        self._builder, self._draft, self._kept = builder_of(ledger), Draft(ledger), Kept(ledger, Journal())
-        self._composer = Composer(self._kept, self._draft, self._builder)
-        self._owners: dict[str, str] = {}
+        self._builder, draft, kept = builder_of(ledger), Draft(ledger), Kept(ledger, Journal())
+        super().__init__(draft, kept, Composer(kept, draft, self._builder))
         self._draft.fetch(ids := [stored.id for stored in page])
         self._composer.fetch(ids)
 
@@ -52,35 +49,9 @@ class AuthorityRecords:
             received = revision.revised(received, *results, modified, self._base_url)
         return writer.as_written(revision.with_iri(received, iri))
 
-    def owner(self, entity_id: str) -> str:
-        """Of the entities that share its heading, the one that gets a record. No two records may have one 1XX."""
-        own = self._draft.headings_of(entity_id)[0]
-        if own.key not in self._owners:
-            ids = [row.id for row in self._draft.headings(own.filing, "authorized") if row.key == own.key]
-            self._draft.fetch(ids)
-            self._kept.statements.fetch("entity", ids if len(ids) > 1 else ())
-            self._owners[own.key] = min(ids, key=self._standing) if len(ids) > 1 else entity_id
-        return self._owners[own.key]
-
     def without_records(self, ids: Collection[str]) -> set[str]:
         """Those among them whose heading is in another entity's record."""
         return {each for each in sharing_a_heading(self._draft.ledger, ids) if self.owner(each) != each}
-
-    def _standing(self, entity_id: str) -> tuple[bool, bool, bool, str]:
-        entity = self._draft.get(entity_id)
-        assert entity is not None
-        return not self.received(entity_id), entity.collection == "expressions", entity.provisional, entity_id
-
-    def received(self, entity_id: str) -> MarcRecord | None:
-        """The entity's own authority record. Of several, the best."""
-        kept, entity = self._kept, self._draft.get(entity_id)
-        sources = self._composer.compose(entity_id).sources if entity and not entity.provisional else ()
-        for statement, said in sources:
-            for use in sorted(kept.uses.where("statement", statement.digest)) if said.rank is Rank.AUTHORITY else ():
-                is_own = in_force(kept.records[use.record])[0] == statement.digest
-                if is_own and (found := kept.received.find(use.record)):
-                    return from_received(found.marc)
-        return None
 
     def _before_and_after(self, entity_id: str, found: Composition) -> tuple[Result, Result] | None:
         """None where the entity is what its records say."""
