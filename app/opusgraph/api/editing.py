@@ -11,7 +11,7 @@ from opusgraph.api.parameters import refuse_dry_run_among
 from opusgraph.api.replies import json_reply
 from opusgraph.api.representations import with_context
 from opusgraph.api.service import Json, Writer, service_of
-from opusgraph.catalog import Outcome
+from opusgraph.catalog import Changed, Outcome
 from opusgraph.catalog.exports.documents import document
 from opusgraph.errors import DescriptionError
 from opusgraph.formats.marc.headings.typed import work_with_creator
@@ -35,12 +35,16 @@ Rename = Annotated[
 ]
 
 
+def changed_json(changed: Changed, base_url: str) -> Json:
+    return changed._replace(id=base_url + changed.id)._asdict()
+
+
 def outcome_json(outcome: Outcome, base_url: str) -> Json:
     result = outcome.result
     return {
         "findings": [finding.to_json() for finding in result.findings] if result else [],
         "conflicts": [conflict.to_json(base_url) for conflict in result.conflicts] if result else [],
-        "changed": [changed._replace(id=base_url + changed.id)._asdict() for changed in outcome.changed],
+        "changed": [changed_json(changed, base_url) for changed in outcome.changed],
         **(outcome.outlook.to_json(base_url) if outcome.outlook else {}),
     }
 

@@ -6,15 +6,13 @@ from pathlib import Path
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import StreamingResponse
-from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
 from opusgraph.api.conditions import as_uri
 from opusgraph.api.editing import DryRun
 from opusgraph.api.parameters import refuse_dry_run_among
-from opusgraph.api.replies import json_reply
+from opusgraph.api.replies import file_reply, json_reply
 from opusgraph.api.service import Json, Writer, service_of
 from opusgraph.catalog.imports.effects import effects, write_effects
 from opusgraph.catalog.ledger import imports
@@ -127,9 +125,7 @@ def read_changes(request: Request, id: str, format: Literal["csv", "xlsx", "json
     with service.catalog.snapshot() as ledger:
         number = imports.find(ledger, id).number
         write_effects(effects(ledger, [number] if number else []), format, file, service.base_url)
-    file.seek(0)
     headers = {"Content-Disposition": f'attachment; filename="changes.{format}"'}
     if format == "html":
         headers = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
-    blocks = iter(lambda: file.read(1 << 16), b"")
-    return StreamingResponse(blocks, 200, headers, MEDIA_TYPES.get(format, "text/html"), BackgroundTask(file.close))
+    return file_reply(file, MEDIA_TYPES.get(format, "text/html"), headers)

@@ -3,12 +3,14 @@
 import sqlite3
 from collections.abc import Mapping
 from http import HTTPStatus
-from typing import Any
+from typing import IO, Any
 from urllib.parse import quote
 
 import orjson
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import StreamingResponse
+from starlette.background import BackgroundTask
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
@@ -23,6 +25,13 @@ def json_reply(
     content: Any, status: int = 200, headers: Mapping[str, str] | None = None, media_type: str = "application/json"
 ) -> Response:
     return Response(orjson.dumps(content), status, headers, media_type)
+
+
+def file_reply(file: IO[bytes], media_type: str, headers: Mapping[str, str] | None = None) -> Response:
+    """A temporary file, which is closed once it has been sent."""
+    file.seek(0)
+    blocks = iter(lambda: file.read(1 << 16), b"")
+    return StreamingResponse(blocks, 200, headers, media_type, BackgroundTask(file.close))
 
 
 def problem(error: OpusgraphError, base_url: str = "") -> Response:

@@ -1,16 +1,21 @@
 """The service's own vocabulary and policies."""
 
+from contextlib import ExitStack
 from functools import cache
+from itertools import chain, repeat
+from tempfile import TemporaryFile
 from typing import Literal
 
+import orjson
 from fastapi import APIRouter, Request, Response
 from pyoxigraph import RdfFormat, parse, serialize
 
 from opusgraph.api.conditions import conditional
-from opusgraph.api.editing import Body, DryRun, outcome_json
+from opusgraph.api.editing import Body, DryRun, changed_json
 from opusgraph.api.negotiation import negotiate
-from opusgraph.api.replies import json_reply
+from opusgraph.api.replies import file_reply, json_reply
 from opusgraph.api.service import Writer, service_of
+from opusgraph.catalog import Changed
 from opusgraph.catalog.shapes.validation import shapes_text
 from opusgraph.errors import ProfileError
 from opusgraph.model.ontology import context_document, ontology
@@ -76,5 +81,16 @@ def change_profile(request: Request, by: Writer, data: Body, dry_run: DryRun = F
     service = service_of(request)
     if not isinstance(data, dict) or not isinstance(data.get("name"), str):
         raise ProfileError("The profile is not named.", field="name", remedy='Send {"name": "lc-pcc"}.')
-    outcome = service.catalog.change_profile(service.builder(data["name"]).profile, by=by, dry_run=dry_run)
-    return json_reply(outcome_json(outcome, service.base_url) | {"dryRun": dry_run})
+    profile = service.builder(data["name"]).profile
+    # Every entity may change, so the reply waits in a file.
+    with ExitStack() as stack:
+        file, commas = stack.enter_context(TemporaryFile()), chain([b""], repeat(b","))
+
+        def note(changed: Changed) -> None:
+            file.write(next(commas) + orjson.dumps(changed_json(changed, service.base_url)))
+
+        file.write(b'{"findings":[],"conflicts":[],"changed":[')
+        service.catalog.change_profile(profile, by=by, dry_run=dry_run, on_change=note)
+        file.write(b'],"dryRun":%b}' % orjson.dumps(dry_run))
+        stack.pop_all()
+    return file_reply(file, "application/json")

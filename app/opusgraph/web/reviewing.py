@@ -5,10 +5,9 @@ import tempfile
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from fastapi import APIRouter, Depends, Query, Request, Response
-from fastapi.responses import StreamingResponse
-from starlette.background import BackgroundTask
 from starlette.datastructures import FormData
 
+from opusgraph.api.replies import file_reply
 from opusgraph.api.service import service_of
 from opusgraph.catalog.audit import queue, review
 from opusgraph.catalog.audit.decisions import Named, items_in
@@ -135,7 +134,5 @@ def download(request: Request, suffix: Literal["csv", "xlsx"], view: Viewed) -> 
     with service.catalog.snapshot() as ledger:
         items = (item.to_json(service.base_url) for item in queue.every(ledger, view.chosen))
         write_table(COLUMNS, ([str(cell or "") for cell in item.values()] for item in items), suffix, file, "Audit")
-    file.seek(0)
     headers = {"Content-Disposition": f'attachment; filename="audit.{suffix}"'}
-    blocks = iter(lambda: file.read(1 << 16), b"")
-    return StreamingResponse(blocks, 200, headers, MEDIA_TYPES[suffix], BackgroundTask(file.close))
+    return file_reply(file, MEDIA_TYPES[suffix], headers)
