@@ -45,6 +45,25 @@ def test_headings_that_opusgraph_did_not_write_are_left_out_with_a_warning(more,
     assert ["'Established access point'" in each for each in record.warnings] == [True] * left_out
 
 
+@pytest.mark.parametrize("header", ["Heading", "Established access point"])
+def test_a_column_of_headings_alone_is_taken_apart(header):
+    austen = "Austen, Jane, 1775-1817"
+    rows = (austen, f"{austen}. Emma", f"{austen}. Emma. French", "Homer. Iliad", "Goodbye, Columbus")
+    found = records("\n".join([header, *(f'"{row}"' for row in rows)]))
+    person, work, expression = (record.entities[0] for record in found[:3])
+    assert (person.death_date, work.preferred_title, work.creator[0].birth_date) == ("1817", "Emma", "1775")
+    assert (expression.language, expression.work.preferred_title) == (("fre",), "Emma")
+    assert work.established_access_point == (rows[1] if header != "Heading" else None)
+    assert ("a title and its part" in found[3].warnings[0], "a person's name" in found[4].warnings[0]) == (True, True)
+
+
+def test_labelling_in_place_keeps_a_column_that_has_one_of_our_headers(command, tmp_path):
+    (sheet := tmp_path / "works.csv").write_text("Title,Error\nThe hobbit,Torn\n")
+    for _ in range(2):
+        command("label", sheet, "--output", sheet)
+        assert sheet.read_text().splitlines()[1].startswith("The hobbit,Torn,Hobbit,")
+
+
 def test_both_templates_hold_the_same_sound_rows():
     as_csv, as_xlsx = ([record.entities[0] for record in records(template(name))] for name in ("csv", "xlsx"))
     assert as_csv == as_xlsx

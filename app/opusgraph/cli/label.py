@@ -1,16 +1,18 @@
 import argparse
-import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import orjson
 
 from opusgraph import formats
 from opusgraph.cli import options as shared
-from opusgraph.cli.outputs import check_replaceable, is_input
+from opusgraph.cli.outputs import check_replaceable, is_input, replacing
 from opusgraph.errors import SettingError
 from opusgraph.formats.labelling import labelled
+from opusgraph.formats.record import Record
 from opusgraph.rules.result import Result
 
 
@@ -27,11 +29,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if not options.output:
+        return _label(options, partial(_show, options))
+    from opusgraph.formats.sheets.write_back import Results, format_of_sheet, write_back
+
+    _check_output(options.output, options.file)
+    with shared.opened(options.file):
+        format_of_sheet(source := Path(options.file))
+    with closing(Results()) as results:
+        status = _label(options, lambda record, result: results.add(record.position, result or record.error))
+        with shared.opened(options.file), replacing(options.output) as output:
+            write_back(source, options.output.suffix.lower(), output, results, options.encoding)
+    shared.tell(f"The headings are in {options.output}")
+    return status
+
+
+def _label(options: argparse.Namespace, keep: Callable[[Record, Result | None], None]) -> int:
     builder = shared.builder_from(options)
-    outcomes: dict[str, tuple[str, ...]] = {}
     status = skipped = 0
-    if options.output:
-        _check_output(options.output, options.file)
     with shared.opened(options.file) as stream:
         for record, result in labelled(formats.read(stream, options.file, encoding=options.encoding), builder):
             if record.error:
@@ -40,29 +55,19 @@ def run(options: argparse.Namespace) -> int:
             elif not result:
                 skipped += 1
                 continue
-            if options.output:
-                outcomes[record.position] = _cells(result or record.error)
-            elif result and options.json:
-                sys.stdout.buffer.write(orjson.dumps(result.to_json(), option=orjson.OPT_APPEND_NEWLINE))
-            elif result:
-                print("\n".join(_explanation(result)) if options.explain else result.authorized.label)
-                for note in _notes(result):
-                    shared.tell(f"{options.file}, {record.position}: {note}")
+            keep(record, result)
     if skipped:
         shared.tell(f"{shared.counted(skipped, 'records')} skipped: not a work, an expression or an agent.")
-    if options.output:
-        from opusgraph.formats.sheets import write_back
-
-        with shared.opened(options.file):
-            write_back(Path(options.file), options.output, outcomes, options.encoding)
-        shared.tell(f"The headings are in {options.output}")
     return status
 
 
-def _cells(result: Result | str) -> tuple[str, ...]:
-    from opusgraph.formats.sheets.writing import result_cells
-
-    return result_cells(result)
+def _show(options: argparse.Namespace, record: Record, result: Result | None) -> None:
+    if result and options.json:
+        sys.stdout.buffer.write(orjson.dumps(result.to_json(), option=orjson.OPT_APPEND_NEWLINE))
+    elif result:
+        print("\n".join(_explanation(result)) if options.explain else result.authorized.label)
+        for note in _notes(result):
+            shared.tell(f"{options.file}, {record.position}: {note}")
 
 
 def _check_output(output: Path, source: str) -> None:
@@ -77,12 +82,9 @@ def _check_output(output: Path, source: str) -> None:
 
 def _has_headings(path: Path) -> bool:
     from opusgraph.formats.sheets.columns import ADDED
-    from opusgraph.formats.sheets.grids import grids
-    from opusgraph.formats.streams import opened
+    from opusgraph.formats.sheets.write_back import sheets_in
 
-    with path.open("rb") as file:
-        head, content = opened(file)
-        sheets = grids(head, io.BytesIO(content.read()), None)
+    with sheets_in(path) as sheets:
         return any(set(ADDED[:4]) <= set(row.cells) for grid in sheets for row in grid.rows)
 
 

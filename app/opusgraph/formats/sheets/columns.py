@@ -22,7 +22,8 @@ ADDED = (
 )
 BUILT = ("authorizedAccessPoint", "variantAccessPoint")
 
-_NAMING = {"preferredTitle", "preferredName", "work", "establishedAccessPoint"}
+NAMING = {"preferredTitle", "preferredName", "work"}
+HEADING = "heading"  # no element, but a whole heading to take apart
 
 
 class Column(NamedTuple):
@@ -59,18 +60,33 @@ def column_for(header: str) -> Column:
 
 
 def columns_for(headers: Sequence[str]) -> list[Column]:
-    """Headings that Opusgraph wrote are passed over. Any others are left out like an unknown column, with a warning."""
-    own = {*ADDED} if {*ADDED[:4]} <= {*headers} else set()
+    """Headings that Opusgraph wrote are passed over. Any others are left out with a warning, if there is a title."""
+    own = set(added_places(headers))
     if {"id", "type", BUILT[0]} <= {*headers}:
-        own.update(BUILT)
-    columns = map(column_for, headers)
-    return [Column(each.header) if each.key in BUILT and each.header not in own else each for each in columns]
+        own.update(n for n, header in enumerate(headers) if header in BUILT)
+    columns = [column_for(header) for header in headers]
+    key = "" if any(each.key in NAMING for each in columns) else HEADING
+    return [
+        Column(each.header, key * _is_heading(each.header)) if each.key in BUILT and n not in own else each
+        for n, each in enumerate(columns)
+    ]
+
+
+def added_places(headers: Sequence[str]) -> list[int]:
+    """Of the columns that an earlier `label` added. One of the cataloguer's own may have the same header."""
+    places = {header: n for n, header in enumerate(headers)}
+    return [places[name] for name in ADDED if name in places] if {*ADDED[:4]} <= places.keys() else []
+
+
+def _is_heading(header: str) -> bool:
+    return _loosely(header[:100]).removesuffix("s") in ("heading", "authorizedaccesspoint")
 
 
 def header_score(cells: Sequence[str]) -> int:
     """How much a row looks like the header. It must have a column that names the entity."""
     keys = {column_for(cell).key for cell in cells if cell} - {""}
-    return 2 * len(keys) + ("preferredTitle" in keys) if keys & _NAMING else 0
+    is_named = keys & NAMING or "establishedAccessPoint" in keys or (BUILT[0] in keys and any(map(_is_heading, cells)))
+    return 2 * len(keys) + ("preferredTitle" in keys) if is_named else 0
 
 
 def is_header(cells: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 from opusgraph.errors import LimitError
 from opusgraph.formats.decoding import legible
 from opusgraph.formats.recognition import recognise_format
-from opusgraph.formats.sheets.columns import HEADER_WITHIN, column_for
+from opusgraph.formats.sheets.columns import HEADER_WITHIN, HEADING, Column, columns_for
 from opusgraph.formats.sheets.grids import Row, grids, with_header
 from opusgraph.formats.streams import opened
 from opusgraph.model import TYPES, Element, Expression, Work
@@ -48,7 +48,7 @@ def outlines(stream: BinaryIO, encoding: str | None, header_rows: Mapping[int, i
         cells = {row.number: [legible(cell.strip()) for cell in (*row.cells, *[""] * width)[:width]] for row in rows}
         headers, below = cells.get(number, [""] * width), [each for n, each in cells.items() if n > number]
         samples = [[*islice(dict.fromkeys(row[n][:80] for row in below if row[n]), SAMPLES)] for n in range(width)]
-        yield Outline(grid.name, Layout(number, [*map(_guess, headers)]), headers, samples)
+        yield Outline(grid.name, Layout(number, [*map(_guess, columns_for(headers))]), headers, samples)
 
 
 def _header_among(rows: Sequence[Row]) -> int:
@@ -58,8 +58,7 @@ def _header_among(rows: Sequence[Row]) -> int:
     return header.number if header else 0
 
 
-def _guess(header: str) -> str:
-    column = column_for(header)
+def _guess(column: Column) -> str:
     meaning = f"{column.scope}.{column.key}"
     return meaning if meaning in meanings() else column.key if column.key in meanings() else ""
 
@@ -88,7 +87,7 @@ def choices() -> dict[str, dict[str, str]]:
         name: dict(sorted(((key, label) for key, label in group.items() if key not in common), key=lambda x: x[1]))
         for name, group in (groups | {"Agents": agents}).items()
     }
-    return {"Common": {key: known[key] for key in common}} | rest
+    return {"Common": {key: known[key] for key in common} | {HEADING: "whole heading, to take apart"}} | rest
 
 
 @cache

@@ -1,6 +1,6 @@
 """The description in one row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -10,13 +10,13 @@ from opusgraph.errors import DescriptionError
 from opusgraph.formats.own import own_base
 from opusgraph.formats.sheets.cells import values_in
 from opusgraph.formats.sheets.columns import Column
+from opusgraph.formats.sheets.headings import Filled, with_heading_apart
 from opusgraph.formats.sheets.names import credits_in, without_responsibility
 from opusgraph.model import TYPES, Agent, Entity, Expression, Value, Work, from_json
 from opusgraph.model.ids import LOCAL_ID, is_iri
 from opusgraph.model.work import KINDS
 from opusgraph.resources import DATA, read_table
 
-Filled = Sequence[tuple[Column, str]]
 Description = dict[str, Any]
 
 # A treaty, a part and a manuscript can do without a title.
@@ -25,6 +25,7 @@ _TYPES = {name.casefold(): cls for name, cls in TYPES.items()}
 
 
 def description_in(filled: Filled, warnings: list[str]) -> Description:
+    filled = with_heading_apart(filled, warnings)
     elements = [(column, cell) for column, cell in filled if column.key not in ("id", "type")]
     elements = [each for column, cell in elements for each in _credited(column, cell, elements, warnings)]
     cls, given_id = None, ""

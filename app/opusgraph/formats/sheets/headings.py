@@ -1,0 +1,77 @@
+"""A row that names its entity only by a whole heading, as the cells that would have described it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import orjson
+
+from opusgraph.formats.marc.headings.citations import coded_citation
+from opusgraph.formats.marc.headings.typed import typed_work
+from opusgraph.formats.sheets.columns import HEADING, NAMING, Column
+from opusgraph.model import Entity, Person, Work, to_json
+from opusgraph.model.reading import clean_text
+from opusgraph.model.vocabularies import LANGUAGES
+from opusgraph.rules.name_parsing import agent_from_heading
+
+_TERM = re.compile(r"(.+)(?:; (arranged)|\. ((?:Vocal|Chorus) scores?))")
+_LANGUAGES = frozenset(LANGUAGES.names.values())
+
+Filled = Sequence[tuple[Column, str]]
+
+
+def with_heading_apart(filled: Filled, warnings: list[str]) -> Filled:
+    headings = [each for each in filled if each[0].key in (HEADING, "establishedAccessPoint")]
+    rest = [each for each in filled if each[0].key != HEADING]
+    if not headings or any(column.key in NAMING for column, _ in filled) or _has_iri(filled):
+        left_out = (column.header for column, _ in filled if column.key == HEADING)
+        warnings += [f"The column {header!r} was left out where a row has a title or a name." for header in left_out]
+        return rest
+    column, text = headings[0]
+    warnings.append(f"The column {column.header!r} was taken apart. What begins with no person's name is a title.")
+    cells = list(_cells(clean_text(text), column.header, warnings))
+    given = {_general(each.key) for each, _ in cells}
+    warnings += [f"{c.header!r} was left out, since the heading gives it." for c, _ in rest if _general(c.key) in given]
+    return [*cells, *(each for each in rest if _general(each[0].key) not in given)]
+
+
+def _has_iri(filled: Filled) -> bool:
+    """A row of an export may be a treaty or a manuscript without a title, and has its other elements."""
+    return any(column.key == "id" and "/" in cell for column, cell in filled)
+
+
+def _general(key: str) -> str:
+    return "creator" if key in Work.elements and Work.elements[key].general else key
+
+
+def _cells(text: str, header: str, warnings: list[str]) -> Iterator[tuple[Column, str]]:
+    expressed: dict[str, list[str]] = {}
+    while True:
+        rest, _, last = text.removesuffix(".").rpartition(". ")
+        if term := _TERM.fullmatch(text.removesuffix(".")):
+            text, key, value = term[1], "distinguishingCharacteristic", term[2] or term[3]
+        elif rest and last in _LANGUAGES:
+            text, key, value = rest, "language", last
+        else:
+            break
+        expressed.setdefault(key, []).insert(0, value)
+    entity = _named(text, "music" if "distinguishingCharacteristic" in expressed else None, warnings)
+    if not isinstance(entity, Work):
+        yield Column(header, "type"), entity.type
+    for scope, elements in (("work" * bool(expressed), to_json(entity)), ("expression", expressed)):
+        for key, given in elements.items():
+            values = ["yes" if each is True else each for each in (given if isinstance(given, list) else [given])]
+            if key != "type" and given:
+                yield Column(header, key, scope), orjson.dumps(values).decode()
+
+
+def _named(text: str, kind: str | None, warnings: list[str]) -> Entity:
+    # It is a name if a title could follow it.
+    if coded_citation(f"{text.removesuffix('.')}. Works").subfields[-1] == ("t", "Works"):
+        agent = agent_from_heading(text)
+        if isinstance(agent, Person) and not (agent.birth_date or agent.death_date or agent.period_of_activity):
+            warnings.append(f"{text!r} was taken for a person's name. If it is a title, put it under Title.")
+        return agent
+    work = typed_work(text, kind=kind)
+    if work.part_of and coded_citation(text).tag == "130" and work.kind != "scripture":
+        warnings.append(f"{text!r} was taken for a title and its part. If it begins with a name, put that apart.")
+    return work
