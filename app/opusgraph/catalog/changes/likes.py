@@ -14,7 +14,7 @@ from opusgraph.catalog.identity import doubts
 from opusgraph.catalog.identity.claims import contradict
 from opusgraph.catalog.identity.doubts import Doubt
 from opusgraph.catalog.identity.groups import together
-from opusgraph.catalog.identity.likeness import may_be_one_person, numbers_in
+from opusgraph.catalog.identity.likeness import Name, may_be_one_person, numbers_in
 from opusgraph.catalog.identity.probes import Likes, Probe
 from opusgraph.catalog.ledger.keys import filing_key, identifier_key
 from opusgraph.catalog.sources.forms import person_of
@@ -171,8 +171,7 @@ class Lookout:
     def _by_evidence(self, entity: Entity, likes: Likes) -> Iterator[tuple[str, Doubt]]:
         if likes.entity:
             yield likes.entity, Doubt(80, "an import would take the two for one")
-        if isinstance(entity, Person):
-            name = tuple(person_of(entity))
+        for name in _as_person(entity):
             for other_id in self._draft.ledger.agents_from(filing_key(f"{name[0]} {name[1][:1]}"), 4 * MAX_COMPARED):
                 theirs = tuple(person_of(self._draft.get(other_id)))
                 if theirs and bool(name[1]) == bool(theirs[1]) and may_be_one_person(name, theirs):
@@ -248,11 +247,28 @@ class Lookout:
         return bool(is_sequel) or any(contradict(one, other, key) for key in (*_TELLING, *_MUSICAL))
 
 
+def _as_person(agent: Entity) -> list[Name]:
+    """Its name if it may be a person's. One typed in direct order is also read with each likely surname first."""
+    if agent.type not in ("Person", "Agent"):
+        return []
+    text = agent.get("preferredName") or ""
+    person, words = agent if isinstance(agent, Person) else Person(preferred_name=text), text.split()
+    # Read as one long surname, William Shakespeare would be anyone called William.
+    names = [text] if person is agent or len(words) == 1 or "," in text else []
+    if not agent.id and "," not in text and 1 < len(words) < 7:
+        names += [f"{' '.join(words[n:])}, {' '.join(words[:n])}" for n in range(1, len(words))[-2:]]
+        names.append(f"{words[0]}, {' '.join(words[1:])}")
+    return [tuple(person_of(person.replace(preferred_name=each))) for each in names]
+
+
 def _may_be_one(one: Entity, other: Entity) -> bool:
     if one.id and one.id == other.id:
         return True
-    if isinstance(one, Person) and isinstance(other, Person):
-        return may_be_one_person(tuple(person_of(one)), tuple(person_of(other)))
+    if isinstance(other, Person) and (names := _as_person(one)):
+        if any(may_be_one_person(name, tuple(person_of(other))) for name in names):
+            return True
+        if isinstance(one, Person):
+            return False
     return not one.id and _are_near(one.get("preferredName") or "", other.get("preferredName") or "")
 
 
