@@ -235,6 +235,16 @@ def test_export_since_overlays_an_earlier_export(catalog, command, changed):
     assert command("export", "--since", catalog.ledger.position()).raw == b""
 
 
+def test_an_overlay_has_the_records_that_refer_to_a_changed_heading(catalog, command):
+    edited = book("b1", "245 00 $aEssays", "710 2# $aAcme,$eissuing body.")
+    bring(catalog, authority(1, "110 2# $aAcme"), edited, book("b2", "245 00 $aOther"))
+    position = catalog.ledger.position()
+    bring(catalog, authority(1, "110 2# $aAcme Press", "410 2# $aAcme", year=2021))
+    body, work = pymarc.MARCReader(command("export", "--since", position).raw)
+    assert (body["110"]["a"], work["130"]["a"]) == ("Acme Press", "Essays")
+    assert (work.leader[5], work["510"]["a"]) == ("c", "Acme Press")
+
+
 def test_a_deletion_never_has_the_numbers_of_a_live_record(catalog, command):
     bring(catalog, authority(1, f"100 1# $a{TWAIN}"), book("b1", "100 1# $aOther, A.$0(DLC)n00000001", "245 10 $aBook"))
     position = catalog.ledger.position()

@@ -1,6 +1,6 @@
 """What has changed since some moment, as records for a library system that has the catalogue as it was then."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import chain
@@ -22,6 +22,7 @@ from opusgraph.formats.marc.authority import revision, writer
 from opusgraph.formats.marc.authority.reader import normalized_lccn
 from opusgraph.formats.marc.fields import MarcField, MarcRecord, from_received
 from opusgraph.formats.marc.headings.citations import coded_citation
+from opusgraph.formats.record import batches
 from opusgraph.model import Element, Entity, Expression
 from opusgraph.model.ids import is_local
 from opusgraph.rules.access_point import AccessPoint
@@ -53,7 +54,9 @@ def changed_records(
     """Deletions come first, since another record may take over the heading of one."""
     absorbed: dict[str, list[AccessPoint]] = {}  # by survivor, the headings of those that were merged into it
     past = _Past(ledger, after)
+    renamed: set[str] = set()
     for page in _changed(ledger, after):
+        renamed.update(each.id for each in page if past.had_another_heading(each))
         records = AuthorityRecords(ledger, base_url, agency, [each for each in page if each.graph])
         for stored in page:
             has_own = stored.graph and records.owner(stored.id) == stored.id
@@ -75,6 +78,22 @@ def changed_records(
             then = past.with_record(stored.id)
             former = [*([then.heading] if then else []), *absorbed.get(stored.id, ())]
             yield stored, _with_former(records.record(stored), former, bool(then), ledger)
+    yield from _referring(ledger, renamed, after, absorbed, base_url, agency)
+
+
+def _referring(
+    ledger: Ledger, renamed: set[str], after: int, written: Container[str], base_url: str, agency: str
+) -> Iterator[tuple[Stored, pymarc.Record]]:
+    """The records of unchanged entities, if a 5XX in them has a heading that has changed."""
+    linking = {source for each in renamed for source in ledger.sources(each) if source not in written}
+    iris = {base_url + each for each in renamed}
+    for ids in batches(sorted(linking), PAGE):
+        page = [each for each in ledger.find_all(ids) if each.change <= after]
+        records = AuthorityRecords(ledger, base_url, agency, page, former=True)
+        for stored in (each for each in page if records.owner(each.id) == each.id):
+            record = records.record(stored)
+            if any(each.tag[0] == "5" and not iris.isdisjoint(each.get_subfields("1")) for each in record.fields):
+                yield stored, _with_former(record, [], True, ledger)
 
 
 def _changed(ledger: Ledger, after: int) -> Iterator[list[Stored]]:
@@ -88,6 +107,10 @@ class _Past:
 
     def __init__(self, ledger: Ledger, position: int) -> None:
         self._ledger, self.position, self._builder = ledger, position, builder_of(ledger)
+
+    def had_another_heading(self, stored: Stored) -> bool:
+        then = self._ledger.version_at(stored.id, self.position) if stored.graph and stored.version > 1 else None
+        return bool(then and then.graph and then.label != stored.label)
 
     def with_record(self, entity_id: str) -> Result | None:
         """None if it was not there, or was an expression under its work's heading."""
