@@ -1,3 +1,5 @@
+import os
+
 import pymarc
 import pytest
 
@@ -47,3 +49,16 @@ def test_a_marc_export_names_what_is_too_long_and_goes_on(command, catalog):
     assert (ran.status, [each["130"]["a"] for each in pymarc.MARCReader(ran.raw)]) == (1, ["Emma"])
     assert f"Edda <{catalog.base_url}{long.stored.id}>" in ran.err
     assert "--format marcxml" in ran.err
+
+
+def test_an_import_goes_on_when_nobody_reads_its_report(command, catalog, tmp_path, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w", buffering=1) as closed, monkeypatch.context() as patch:
+        patch.setattr("sys.stdout", closed)
+        status = command("import", "works.csv", "other.csv", "--changes", "changes.csv").status
+    assert (status, catalog.ledger.counts()["works"], "Odyssey" in (tmp_path / "changes.csv").read_text()) == (
+        1,
+        2,
+        True,
+    )

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import os
 import sqlite3
 import sys
 from collections.abc import Sequence
@@ -42,7 +41,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except BrokenPipeError:
         # Whatever read our output has had enough, as `head` does.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        from opusgraph.cli.options import discard_output
+
+        discard_output()
         return 0
     except (OpusgraphError, sqlite3.DatabaseError) as error:
         return _fail(str(error))

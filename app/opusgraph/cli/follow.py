@@ -77,11 +77,11 @@ def run(options: argparse.Namespace) -> int:
             shared.tell(f"opusgraph: {failure}")
         if options.json:
             state = {"place": place.at or None, "owed": list(place.owed), "dryRun": options.dry_run, "error": failure}
-            print(orjson.dumps({"feed": place.feed, **report.to_json(), **state}).decode())
+            shared.report(orjson.dumps({"feed": place.feed, **report.to_json(), **state}).decode())
         elif report.records:
-            print("\n".join(changing.summary(place.feed, report)))
+            shared.report("\n".join(changing.summary(place.feed, report)))
         elif not failure:
-            print(f"{place.feed}: nothing new")
+            shared.report(f"{place.feed}: nothing new")
         if place.owed and not options.dry_run:
             shared.tell(f"The next run tries {shared.counted(len(place.owed), 'records')} again.")
         if rejects.count and rejects.path:

@@ -84,7 +84,7 @@ def _import(catalog: Catalog, importer: Importer, name: str, options: argparse.N
         shared.tell(f"opusgraph: {failure}")
     report = replace(importer.report, import_id=None) if options.dry_run else importer.report
     if options.json:
-        print(orjson.dumps({"file": name, **report.to_json(), "error": failure}).decode())
+        shared.report(orjson.dumps({"file": name, **report.to_json(), "error": failure}).decode())
     elif report.records or not failure:
-        print("\n".join(changing.summary(name, report)))
+        shared.report("\n".join(changing.summary(name, report)))
     return 2 if useless or (failure and not report.records) else 1 if failure or report.fates["rejected"] else 0

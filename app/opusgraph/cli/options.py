@@ -1,6 +1,7 @@
 """What several commands share: their flags, their input files and the name they record."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -65,6 +66,18 @@ def opened(name: str) -> Iterator[BinaryIO]:
 def tell(message: str) -> None:
     """Standard output is kept for results."""
     print(message, file=sys.stderr)
+
+
+def report(text: str) -> None:
+    """For a command that changes the catalogue. It goes on to its end, though nobody reads any more."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        discard_output()
+
+
+def discard_output() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def counted(number: int, noun: str) -> str:

@@ -29,15 +29,17 @@ def run(options: argparse.Namespace) -> int:
             catalog = stack.enter_context(trial_copy(settings))
         undone = undo(catalog, import_id, by=shared.BY)
         if options.json:
-            print(
+            shared.report(
                 orjson.dumps(
                     {"import": import_id, **undone.to_json(catalog.base_url), "dryRun": options.dry_run}
                 ).decode()
             )
         else:
-            print(f"{shared.counted(undone.records, 'records')} taken back: {_summary(undone.entities)}")
+            shared.report(f"{shared.counted(undone.records, 'records')} taken back: {_summary(undone.entities)}")
             if undone.kept:
-                print(f"  {undone.kept:,} of them stay as they are, since another import has brought or replaced them")
+                shared.report(
+                    f"  {undone.kept:,} of them stay as they are, since another import has brought or replaced them"
+                )
         changing.write_changes(catalog, options.changes, [number], of_undoing=True)
         changing.finish(settings, catalog, options.dry_run)
     return 0
