@@ -115,4 +115,5 @@ def test_a_source_that_was_rewound_is_noticed(catalog, source, follow):
     with source.database.writing() as connection:
         connection.execute("UPDATE changes SET at = '2001-01-01T00:00:00.000Z'")
     assert "restored" in follow(status=2)["error"]
+    assert "last change is number 3" in follow("--since", "4", status=2)["error"]
     assert follow("--since", "0")["unchanged"] == 3

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 from opusgraph.catalog.catalog import Catalog
 from opusgraph.catalog.following.national import LOOK_BACK, National
@@ -22,6 +23,18 @@ MAX_FAILURES = 3  # in a row, after which the server is taken to be down
 MAX_OWED = 1000
 
 
+def _entry_point(remote: Remote) -> dict[str, Any]:
+    reply = remote.get(remote.url)
+    try:
+        entry = remote.document(reply)
+        if "orderedItems" not in entry and "first" not in entry:
+            raise FeedError(f"{remote.url} is not a feed: it has neither orderedItems nor a first page.")
+    except FeedError as error:
+        error.remedy = "An Opusgraph's feed ends in /changes, and LC's in /activitystreams/feed/1.json."
+        raise
+    return entry
+
+
 class Follower:
     """`rate` is the feed's usual one if it is None. `tell` is given a few words of progress."""
 
@@ -38,9 +51,7 @@ class Follower:
         tell: Callable[[str], object] = lambda _: None,
     ) -> None:
         check_holds_something(catalog, only)
-        entry = remote.json(remote.url)
-        if "orderedItems" not in entry and "first" not in entry:
-            raise FeedError(f"{remote.url} is not a feed: it has neither orderedItems nor a first page.")
+        entry = _entry_point(remote)
         self._feed: Peer | National = (Peer if is_peer(entry) else National)(remote, entry, tell)
         remote.rate = rate or self._feed.rate
         self._catalog, self._only, self._look_back = catalog, only, look_back

@@ -51,6 +51,8 @@ class Peer:
         after, last = int(place.at), self._remote.json(self._feed).get("totalItems")
         if not isinstance(last, int):
             raise FeedError(f"{self._feed} does not say how many changes it has.")
+        if after > last and not place.seen:
+            raise FeedError(f"The feed's last change is number {last:,}.", remedy="Give that or less to --since.")
         if after > last or (place.seen and self._page(after - 1)[:1] != [Activity(**place.seen)]):
             raise FeedError(
                 f"The feed's change {after:,} is not the one that was followed, so its catalogue has been restored.",
