@@ -48,11 +48,11 @@ def test_headings_that_opusgraph_did_not_write_are_left_out_with_a_warning(more,
 @pytest.mark.parametrize("header", ["Heading", "Established access point"])
 def test_a_column_of_headings_alone_is_taken_apart(header):
     austen = "Austen, Jane, 1775-1817"
-    rows = (austen, f"{austen}. Emma", f"{austen}. Emma. French", "Homer. Iliad", "Goodbye, Columbus")
+    rows = (austen, f"{austen}. Emma", f"{austen}. Emma. French (Salesse)", "Homer. Iliad", "Goodbye, Columbus")
     found = records("\n".join([header, *(f'"{row}"' for row in rows)]))
     person, work, expression = (record.entities[0] for record in found[:3])
     assert (person.death_date, work.preferred_title, work.creator[0].birth_date) == ("1817", "Emma", "1775")
-    assert (expression.language, expression.work.preferred_title) == (("fre",), "Emma")
+    assert (expression.language, expression.distinguishing_characteristic) == (("fre",), ("Salesse",))
     assert work.established_access_point == (rows[1] if header != "Heading" else None)
     assert ("a title and its part" in found[3].warnings[0], "a person's name" in found[4].warnings[0]) == (True, True)
 

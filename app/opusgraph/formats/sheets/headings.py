@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import orjson
 
+from opusgraph.errors import DescriptionError
 from opusgraph.formats.marc.headings.citations import coded_citation
 from opusgraph.formats.marc.headings.typed import typed_work
 from opusgraph.formats.sheets.columns import HEADING, NAMING, Column
@@ -13,7 +14,9 @@ from opusgraph.model.reading import clean_text
 from opusgraph.model.vocabularies import LANGUAGES
 from opusgraph.rules.name_parsing import agent_from_heading
 
-_TERM = re.compile(r"(.+)(?:; (arranged)|\. ((?:Vocal|Chorus) scores?))")
+_TERMS = "distinguishingCharacteristic"
+_MUSICAL = frozenset(("arranged", "Vocal score", "Vocal scores", "Chorus score", "Chorus scores"))
+_LAST = re.compile(r"(.+)[.;] ([^.;()]+?)(?: \(([^()]+)\))?\.?")
 _LANGUAGES = frozenset(LANGUAGES.names.values())
 
 Filled = Sequence[tuple[Column, str]]
@@ -44,17 +47,8 @@ def _general(key: str) -> str:
 
 
 def _cells(text: str, header: str, warnings: list[str]) -> Iterator[tuple[Column, str]]:
-    expressed: dict[str, list[str]] = {}
-    while True:
-        rest, _, last = text.removesuffix(".").rpartition(". ")
-        if term := _TERM.fullmatch(text.removesuffix(".")):
-            text, key, value = term[1], "distinguishingCharacteristic", term[2] or term[3]
-        elif rest and last in _LANGUAGES:
-            text, key, value = rest, "language", last
-        else:
-            break
-        expressed.setdefault(key, []).insert(0, value)
-    entity = _named(text, "music" if "distinguishingCharacteristic" in expressed else None, warnings)
+    text, expressed = _without_expression(text)
+    entity = _named(text, "music" if _MUSICAL.intersection(expressed.get(_TERMS, ())) else None, warnings)
     if not isinstance(entity, Work):
         yield Column(header, "type"), entity.type
     for scope, elements in (("work" * bool(expressed), to_json(entity)), ("expression", expressed)):
@@ -62,6 +56,24 @@ def _cells(text: str, header: str, warnings: list[str]) -> Iterator[tuple[Column
             values = ["yes" if each is True else each for each in (given if isinstance(given, list) else [given])]
             if key != "type" and given:
                 yield Column(header, key, scope), orjson.dumps(values).decode()
+
+
+def _without_expression(text: str) -> tuple[str, dict[str, list[str]]]:
+    """The work's heading, and the elements of what follows it."""
+    expressed: dict[str, list[str]] = {}
+    while last := _LAST.fullmatch(text):
+        if _LANGUAGES.issuperset(languages := last[2].split(" & ")):
+            expressed["language"] = languages
+            terms = [last[3]] if last[3] else []
+        elif last[2] in _MUSICAL and not last[3]:
+            terms = [last[2]]
+        else:
+            break
+        text, expressed[_TERMS] = last[1], [*terms, *expressed.get(_TERMS, ())]
+    if not _LANGUAGES.isdisjoint(text.split(". ")[1:]):
+        message = f"What follows the language in {text!r} is not understood."
+        raise DescriptionError(message, remedy="Give it in columns such as Version and Year of expression.")
+    return text, expressed
 
 
 def _named(text: str, kind: str | None, warnings: list[str]) -> Entity:
