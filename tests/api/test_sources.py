@@ -35,6 +35,12 @@ def test_sources_say_which_record_or_edit_gave_each_value(client, job):
     assert (edit["elements"], "They have one heading." in sources["evidence"]) == (["occupation"], True)
 
 
+def test_a_row_of_a_spreadsheet_is_listed_under_its_own_title(client):
+    upload(client, "Title,Language\nThe big cat,French\n")
+    sources = client.get(f"{found(client, 'Big cat')}/sources").json()
+    assert [each["title"] for each in sources["records"]] == ["The big cat"]
+
+
 def test_harvesters_see_an_unmerge_a_split_and_an_undo_as_ordinary_changes(client, job):
     josh, twain, work = (
         found(client, each) for each in ("Josh", "Twain, Mark, 1835-1910", "Twain, Mark, 1835-1910. Sketches")

@@ -92,6 +92,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "element": lambda key: LABELS.get(key, key),
     "explanation": explanation,
     "isolated": isolated,
+    "kind": kind_named,
     "notated": lambda fields: {name: written(fields) for name, written in NOTATIONS.items()},
     "place": place_named,
     "plain": plain,

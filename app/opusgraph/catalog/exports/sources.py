@@ -7,8 +7,9 @@ import orjson
 
 from opusgraph.catalog.changes.change import Change
 from opusgraph.catalog.exports.documents import description
+from opusgraph.catalog.exports.usage import title_of
 from opusgraph.catalog.ledger import Ledger, imports
-from opusgraph.catalog.ledger.kept import Edit, SourceRecord, Statement
+from opusgraph.catalog.ledger.kept import Edit, Kept, SourceRecord, Statement
 from opusgraph.catalog.sources.provenance import merged_into, records_of
 from opusgraph.catalog.sources.records import in_force, origin_in
 from opusgraph.catalog.sources.statements import Rank, said_in
@@ -47,7 +48,9 @@ def sources_document(ledger: Ledger, entity_id: str, base_url: str, offset: int 
         "id": base_url + entity_id,
         "authorizedAccessPoint": stored.label,
         "recordCount": len(order),
-        "records": [_record(each, held[each], [addresses[n] for n in sorted(brought[each])]) for each in page],
+        "records": [
+            _record(change.kept, each, held[each], [addresses[n] for n in sorted(brought[each])]) for each in page
+        ],
         "next": f"{own}?offset={offset + LISTED}" if offset + LISTED < len(order) else None,
         "edits": [_edit(edit, addresses, base_url) for edit in edits],
         "elements": dict(_elements(stored.entity, description(ledger, stored.graph, base_url), said, edits)),
@@ -55,7 +58,7 @@ def sources_document(ledger: Ledger, entity_id: str, base_url: str, offset: int 
     }
 
 
-def _record(record: SourceRecord, statements: Sequence[Statement], brought_by: list[str]) -> Json:
+def _record(kept: Kept, record: SourceRecord, statements: Sequence[Statement], brought_by: list[str]) -> Json:
     origin, stamp = origin_in(record), origin_in(record).stamp
     is_own = any(each.digest == in_force(record)[0] or said_in(each).rank < Rank.MENTION for each in statements)
     return {
@@ -65,7 +68,7 @@ def _record(record: SourceRecord, statements: Sequence[Statement], brought_by: l
         "controlNumber": origin.control_number or None,
         "lccn": origin.lccn or None,
         "source": origin.source or origin.agency or None,
-        "title": origin.title,
+        "title": title_of(kept, record),
         "heading": said_in(statements[0]).description.established_access_point,
         "changed": f"{stamp[:4]}-{stamp[4:6]}-{stamp[6:8]}" if stamp else None,
         "imports": brought_by,

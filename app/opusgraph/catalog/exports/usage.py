@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from opusgraph.catalog.ledger import Ledger
-from opusgraph.catalog.ledger.kept import Kept
+from opusgraph.catalog.ledger.kept import Kept, SourceRecord
 from opusgraph.catalog.ledger.tables import Journal
 from opusgraph.catalog.sources.provenance import merged_into
 from opusgraph.catalog.sources.records import in_force, origin_in
@@ -22,6 +22,16 @@ class Using(NamedTuple):
 class Usage(NamedTuple):
     total: int
     records: list[Using]
+
+
+def title_of(kept: Kept, record: SourceRecord) -> str:
+    """To know a description again, its title is kept between its collection and its languages."""
+    origin = origin_in(record)
+    if origin.kind != "description" or origin.form or not (digests := in_force(record)):
+        return origin.title
+    own = said_in(kept.statements[digests[0]]).description
+    languages = "".join(f" {code}" for code in getattr(own, "language", ()))
+    return origin.title.removeprefix(f"{own.collection} ").removesuffix(languages)
 
 
 def _uses(kept: Kept, entity_id: str) -> tuple[str, list[str]]:
@@ -47,7 +57,7 @@ def usage(ledger: Ledger, entity_id: str, limit: int, offset: int = 0) -> Usage:
         record = kept.records[number]
         origin, own = origin_in(record), said_in(kept.statements[in_force(record)[0]])
         heading = said_in(kept.statements[digest]).description.established_access_point or ""
-        title = origin.title.rstrip(" /:;=,") or own.description.established_access_point or ""
+        title = title_of(kept, record).rstrip(" /:;=,") or own.description.established_access_point or ""
         name = origin.lccn if origin.kind == "authority" and origin.lccn else origin.control_number
         records.append(Using(record.key, origin.kind, name, title, own.evidence.year, heading))
     return Usage(count_of_records(ledger, entity_id), records)

@@ -30,9 +30,9 @@ _HEAD = """<!doctype html>
 body { font: 1rem/1.45 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
 table { border-collapse: collapse; width: 100%; table-layout: fixed; }
 th, td { border-bottom: 1px solid #ccc; padding: .4rem .8rem .4rem 0; text-align: left; vertical-align: top; }
-td { overflow-wrap: anywhere; } h2 { margin-top: 2.5rem; } td p { margin: 0; } ins { text-decoration: none; }
+th, td { overflow-wrap: anywhere; } h2 { margin-top: 2.5rem; } td p { margin: 0; } ins { text-decoration: none; }
 </style>
-<h1>Changes to headings</h1>
+<main><h1>Changes to headings</h1>
 """
 
 
@@ -58,7 +58,7 @@ def write_page(effects: Iterable[Effect], output: IO[bytes], base_url: str) -> N
             output.write(b"</tbody></table>\n")
             if _is_cut(name, counts[name]):
                 output.write(f"<p>These are the first {MAX_ROWS:,}. The spreadsheet has them all.</p>\n".encode())
-        output.write(b"</html>\n")
+        output.write(b"</main></html>\n")
 
 
 def _is_cut(name: str, count: int) -> bool:

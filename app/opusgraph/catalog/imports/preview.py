@@ -7,6 +7,7 @@ from typing import Any
 
 from opusgraph.catalog.audit.checks import checked
 from opusgraph.catalog.changes.change import Change
+from opusgraph.catalog.exports.usage import title_of
 from opusgraph.catalog.imports.arrivals import Arrival
 from opusgraph.catalog.imports.effects import Effect, effects
 from opusgraph.catalog.ledger import Ledger
@@ -69,7 +70,7 @@ class Preview:
             and draft.get(target.id)
         }
         place = self._positions.get(record.digest) or origin.control_number
-        own_facts = {"position": place, "title": origin.title.rstrip(" /:;=,."), "type": entity.type}
+        own_facts = {"position": place, "title": title_of(change.kept, record).rstrip(" /:;=,."), "type": entity.type}
         return self._named(entity) | own_facts | {"links": list(links.values())[:10]}
 
     def _named(self, entity: Entity) -> Json:
