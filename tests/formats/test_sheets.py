@@ -49,7 +49,7 @@ def test_headings_that_opusgraph_did_not_write_are_left_out_with_a_warning(more,
 def test_a_column_of_headings_alone_is_taken_apart(header):
     austen = "Austen, Jane, 1775-1817"
     rows = (austen, f"{austen}. Emma", f"{austen}. Emma. French (Salesse)", "Homer. Iliad", "Goodbye, Columbus")
-    found = records("\n".join([header, *(f'"{row}"' for row in rows)]))
+    found = records("\n".join([header, f'"{rows[0]}"', *rows[1:]]))
     person, work, expression = (record.entities[0] for record in found[:3])
     assert (person.death_date, work.preferred_title, work.creator[0].birth_date) == ("1817", "Emma", "1775")
     assert (expression.language, expression.distinguishing_characteristic) == (("fre",), ("Salesse",))

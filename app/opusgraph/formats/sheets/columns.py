@@ -82,6 +82,11 @@ def _is_heading(header: str) -> bool:
     return _loosely(header[:100]).removesuffix("s") in ("heading", "authorizedaccesspoint")
 
 
+def heads_a_list(line: str) -> bool:
+    """Whether a file's first line is the header of its one column, of whole headings."""
+    return set(",;\t|").isdisjoint(line) and (_is_heading(line) or column_for(line).key == "establishedAccessPoint")
+
+
 def header_score(cells: Sequence[str]) -> int:
     """How much a row looks like the header. It must have a column that names the entity."""
     keys = {column_for(cell).key for cell in cells if cell} - {""}

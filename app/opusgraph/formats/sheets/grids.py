@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 from opusgraph.errors import UnreadableError
 from opusgraph.formats.decoding import MAX_RECORD, codec_of, lines_of, text_of
-from opusgraph.formats.sheets.columns import HEADER_WITHIN, header_score, is_header
+from opusgraph.formats.sheets.columns import HEADER_WITHIN, header_score, heads_a_list, is_header
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 
@@ -55,6 +55,8 @@ def grids(head: bytes, content: BinaryIO, encoding: str | None) -> Iterator[Grid
     if sample and (named := _SEPARATOR_LINE.fullmatch(sample[0])):
         separator = named[1]
         next(lines)
+    elif sample and heads_a_list(sample[0].strip("\ufeff")):
+        separator = "\t"  # in a plain list of headings, commas are text
     else:
         separator = max(",;\t|", key=lambda mark: _fitness(list(_rows(sample, mark))))
     try:

@@ -58,7 +58,7 @@ def write_back(source: Path, suffix: str, output: IO[bytes], results: Results, e
     with sheets_in(source, encoding) as sheets:
         for grid in sheets:
             widths.append(max((len(row.cells) for row in grid.rows), default=0))
-            separator = grid.separator
+            separator = grid.separator if widths[-1] > 1 else ","
     with sheets_in(source, encoding) as sheets:
         rows = (row for pair in zip(sheets, widths, strict=True) for row in _with_results(*pair, results))
         if suffix != ".xlsx" and (found == "csv" or suffix in (".csv", ".tsv")):
