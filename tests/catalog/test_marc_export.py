@@ -9,7 +9,7 @@ import pytest
 
 from opusgraph.formats.marc.headings.citations import coded_citation
 from tests.catalog.descriptions import edit, save
-from tests.catalog.records import authority, book, bring, called, exported, labels, numbered
+from tests.catalog.records import authority, book, bring, called, exported, labels, numbered, state
 
 NEWMAN = (
     "024 7# $aQ1$2wikidata",
@@ -163,3 +163,18 @@ def test_a_mention_does_not_take_the_national_records_place_by_its_number(catalo
     bring(catalog, book("1", "100 1# $aNewman, Jeff$0(DLC)n 79046204", "245 10 $aStrange dreams"))
     lines = exported(catalog, "mrk").decode().splitlines()
     assert [line for line in lines if "79046204" in line] == ["=024  7\\$an79046204$2lccn"]
+
+
+def test_records_that_the_catalogue_made_change_nothing_when_they_come_back(catalog, monkeypatch):
+    bring(catalog, *(book(f"b{n}", "100 1# $aMann, Thomas", f"245 10 $a{title}") for n, title in enumerate("AB")))
+    made, before = exported(catalog, "mrk").decode(), state(catalog)
+    assert (bring(catalog, made).fates["unchanged"], state(catalog)) == (3, before)
+
+    monkeypatch.setattr("opusgraph.catalog.ledger.commit.now", lambda: "2100-01-01T00:00:00.000Z")
+    edit(catalog, called(catalog, "Mann, Thomas. A"), preferredTitle="Buddenbrooks")
+    report = bring(catalog, made.replace("$tB", "$tB\r\n=667  \\\\$aChecked"))
+    assert (report.skipped, labels(catalog, "works")) == (
+        {"older version": 1},
+        ["Mann, Thomas. B", "Mann, Thomas. Buddenbrooks"],
+    )
+    assert state(catalog)[called(catalog, "Mann, Thomas. B")].note == ("Checked",)

@@ -8,6 +8,7 @@ from opusgraph.catalog.changes.change import Change
 from opusgraph.catalog.changes.editor import Editor, check_fits, with_own_identifier
 from opusgraph.catalog.changes.references import MissingLinkError, dereferenced
 from opusgraph.catalog.changes.renaming import is_retyped
+from opusgraph.catalog.exports.echoes import echo_in
 from opusgraph.catalog.headings.draft import flattened, is_from_the_future
 from opusgraph.catalog.headings.nesting import builds_headings
 from opusgraph.catalog.imports.arrivals import Arrival, Reading, described
@@ -141,6 +142,10 @@ class Batch:
         if version and version.in_force is not None:
             records.deliver(version, self._import_number, turn)
             return Taken(record, "unchanged")
+        if (echo := echo_in(self._change.ledger, record.marc)) == "current":
+            return Taken(record, "unchanged")
+        if echo:
+            return Taken(record._replace(skipped="older version"), "skipped")
         origin = origin_in(version) if version else arrival.origin
         assert origin is not None
         key = version.key if version else records.key_of(origin, arrival.digest)
