@@ -190,6 +190,13 @@ def test_each_sheet_of_a_workbook_is_mapped_and_a_preview_is_imported_once(desk)
     assert desk.get("works").json()["total"] == 2
 
 
+def test_a_preview_of_headings_warns_of_what_the_builder_would(desk):
+    person(desk, "Austen, Jane", birthDate="1775", deathDate="1817")
+    preview = finished(desk, pressed(desk, upload(desk, b"Heading,Author\nEmma,Jane Austen\n"), "Preview"))
+    shown = words(preview, "//*[@id='headings']")
+    assert ("Jane Austen. Emma" in shown, "Austen, Jane, 1775-1817" in shown) == (True, True)
+
+
 def test_only_the_latest_preview_can_be_imported(desk):
     columns = upload(desk, b"Title,Note\nEmma,Novel\nSense, and sensibility,Novel\n")
     first = finished(desk, pressed(desk, columns, "Preview"))

@@ -255,7 +255,7 @@ def _as_person(agent: Entity) -> list[Name]:
     person, words = agent if isinstance(agent, Person) else Person(preferred_name=text), text.split()
     # Read as one long surname, William Shakespeare would be anyone called William.
     names = [text] if person is agent or len(words) == 1 or "," in text else []
-    if not agent.id and "," not in text and 1 < len(words) < 7:
+    if "," not in text and 1 < len(words) < 7:
         names += [f"{' '.join(words[n:])}, {' '.join(words[:n])}" for n in range(1, len(words))[-2:]]
         names.append(f"{words[0]}, {' '.join(words[1:])}")
     return [tuple(person_of(person.replace(preferred_name=each))) for each in names]

@@ -7,6 +7,7 @@ from typing import Any
 
 from opusgraph.catalog.audit.checks import checked
 from opusgraph.catalog.changes.change import Change
+from opusgraph.catalog.changes.likes import Lookout
 from opusgraph.catalog.exports.usage import title_of
 from opusgraph.catalog.imports.arrivals import Arrival
 from opusgraph.catalog.imports.effects import Effect, effects
@@ -45,6 +46,11 @@ class Preview:
         for entity_id, item in checked(ledger, list(new)):
             if item.kind == "duplicate":
                 likes[entity_id].add(item.other_heading if entity_id == item.id else item.heading)
+        # Typed names and titles are less regular than the audit expects, so they are checked as the builder's are.
+        typed = {each["id"] for row in rows if row["isTyped"] for each in (row, *row["links"])}
+        for entity_id in typed & new.keys():
+            found = Lookout(change).outlook(change.draft.resolved(entity_id)).duplicates
+            likes[entity_id].update(each.label for each in found if ledger.version_at(each.id, self._start))
         for each in (each for row in rows for each in (row, *row["links"])):
             each["likes"] = sorted(filter(None, likes[each["id"]]))
         altered = (each for each in effects(ledger, [number]) if each.action != "create")
@@ -70,7 +76,12 @@ class Preview:
             and draft.get(target.id)
         }
         place = self._positions.get(record.digest) or origin.control_number
-        own_facts = {"position": place, "title": title_of(change.kept, record).rstrip(" /:;=,."), "type": entity.type}
+        own_facts: Json = {
+            "position": place,
+            "title": title_of(change.kept, record).rstrip(" /:;=,."),
+            "type": entity.type,
+        }
+        own_facts["isTyped"] = origin.kind == "description"
         return self._named(entity) | own_facts | {"links": list(links.values())[:10]}
 
     def _named(self, entity: Entity) -> Json:
