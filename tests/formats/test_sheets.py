@@ -53,8 +53,17 @@ def test_a_column_of_headings_alone_is_taken_apart(header):
     person, work, expression = (record.entities[0] for record in found[:3])
     assert (person.death_date, work.preferred_title, work.creator[0].birth_date) == ("1817", "Emma", "1775")
     assert (expression.language, expression.distinguishing_characteristic) == (("fre",), ("Salesse",))
+    assert expression.additions == ("distinguishingCharacteristic",)
     assert work.established_access_point == (rows[1] if header != "Heading" else None)
     assert ("a title and its part" in found[3].warnings[0], "a person's name" in found[4].warnings[0]) == (True, True)
+
+
+def test_a_rows_other_cells_say_how_its_heading_is_read():
+    rows = ["Corporate body,Acme,,", "Work,Homer. Odyssey,Homer,", 'Work,"Goodbye, Columbus",,', ",Pact,,France; Spain"]
+    found = records("\n".join(["Type,Established access point,Author,Signatory", *rows]))
+    body, odyssey, novella, pact = (record.entities[0] for record in found)
+    assert (body.type, novella.preferred_title, pact.preferred_title) == ("CorporateBody", "Goodbye, Columbus", None)
+    assert (odyssey.preferred_title, odyssey.author[0].preferred_name, odyssey.part_of) == ("Odyssey", "Homer", None)
 
 
 def test_labelling_in_place_keeps_a_column_that_has_one_of_our_headers(command, tmp_path):

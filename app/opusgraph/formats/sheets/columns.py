@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from opusgraph.model import TYPES, Expression, Work
+from opusgraph.model import TYPES, Entity, Expression, Work
 from opusgraph.model.vocabularies import nearest
 from opusgraph.resources import DATA, read_table
 
@@ -23,13 +23,21 @@ ADDED = (
 BUILT = ("authorizedAccessPoint", "variantAccessPoint")
 
 NAMING = {"preferredTitle", "preferredName", "work"}
+# A treaty, a part and a manuscript can do without a title.
+UNTITLED = {"kind", "signatory", "partOf", "repository", "formOfWork"}
 HEADING = "heading"  # no element, but a whole heading to take apart
+
+_TYPES = {name.casefold(): cls for name, cls in TYPES.items()}
 
 
 class Column(NamedTuple):
     header: str
     key: str = ""  # empty if the header is not known
     scope: str = ""  # "work" or "expression", where the header says which
+
+
+def type_called(cell: str) -> type[Entity] | None:
+    return _TYPES.get(cell.casefold().replace(" ", ""))
 
 
 def _loosely(header: str) -> str:

@@ -9,7 +9,7 @@ import orjson
 from opusgraph.errors import DescriptionError
 from opusgraph.formats.own import own_base
 from opusgraph.formats.sheets.cells import values_in
-from opusgraph.formats.sheets.columns import Column
+from opusgraph.formats.sheets.columns import UNTITLED, Column, type_called
 from opusgraph.formats.sheets.headings import Filled, with_heading_apart
 from opusgraph.formats.sheets.names import credits_in, without_responsibility
 from opusgraph.model import TYPES, Agent, Entity, Expression, Value, Work, from_json
@@ -19,10 +19,6 @@ from opusgraph.resources import DATA, read_table
 
 Description = dict[str, Any]
 
-# A treaty, a part and a manuscript can do without a title.
-_NAMING = {"preferredTitle", "establishedAccessPoint", "kind", "signatory", "partOf", "repository", "formOfWork"}
-_TYPES = {name.casefold(): cls for name, cls in TYPES.items()}
-
 
 def description_in(filled: Filled, warnings: list[str]) -> Description:
     filled = with_heading_apart(filled, warnings)
@@ -30,7 +26,7 @@ def description_in(filled: Filled, warnings: list[str]) -> Description:
     elements = [each for column, cell in elements for each in _credited(column, cell, elements, warnings)]
     cls, given_id = None, ""
     for column, cell in filled:
-        if column.key == "type" and not cls and (cls := _TYPES.get(cell.casefold().replace(" ", ""))):
+        if column.key == "type" and not cls and (cls := type_called(cell)):
             continue
         if column.key == "type":
             # "Type" is also what people call a kind or a form of work.
@@ -123,7 +119,10 @@ def _complete(data: Description, warnings: list[str]) -> None:
     linked = next(iter(data.get("work", ())), data)
     work = linked if isinstance(linked, dict) else {}
     if work.get("type") == "Work":
-        if not work.keys() & _NAMING and "establishedAccessPoint" not in data:
+        if (
+            not work.keys() & {"preferredTitle", "establishedAccessPoint", *UNTITLED}
+            and "establishedAccessPoint" not in data
+        ):
             raise DescriptionError("The row has no title.", field="preferredTitle")
         if titles := work.get("preferredTitle"):
             names = [name for key in _creator_keys(work) for name in work[key] if isinstance(name, str)]
