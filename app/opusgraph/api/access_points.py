@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 
-from opusgraph.api.bodies import check_batch, descriptions_in, json_body
+from opusgraph.api.bodies import as_json, check_batch, descriptions_in, json_body, received
 from opusgraph.api.replies import json_reply
 from opusgraph.api.service import Json, Service, service_of
 from opusgraph.api.spooling import SMALL_BODY
@@ -26,11 +26,11 @@ _NONE = QueryParams()
 @router.post("/access-points")
 async def build_access_points(request: Request) -> Response:
     """The access points for a description, or for a list with the conflicts among its members resolved."""
-    data = await json_body(request)
+    data = as_json(request, body := await received(request))
     parameters = request.query_params if request.scope["query_string"] else _NONE
     with_check, profile = _flag(parameters, "check", False), parameters.get("profile")
     # A small body is quicker to answer at once than to hand to a thread.
-    if with_check or len(await request.body()) > SMALL_BODY:
+    if with_check or len(body) > SMALL_BODY:
         return await run_in_threadpool(_access_points, request, data, profile, with_check)
     return _access_points(request, data, profile, with_check)
 

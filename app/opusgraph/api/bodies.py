@@ -5,6 +5,7 @@ from typing import Any
 
 import orjson
 from fastapi import Request
+from starlette.requests import ClientDisconnect
 
 from opusgraph.api.service import service_of
 from opusgraph.errors import LimitError, UnreadableError
@@ -16,8 +17,21 @@ VALUES_PER_MEGABYTE = 50_000
 
 
 async def json_body(request: Request) -> Any:
-    """The body as JSON, whatever its Content-Type says: curl calls it a form unless told otherwise."""
-    body = await request.body()
+    return as_json(request, await request.body())
+
+
+async def received(request: Request) -> bytes:
+    """The body, which cannot be read again. `request.body` takes several times as long over a small one."""
+    chunks = []
+    while (message := await request.receive())["type"] == "http.request":
+        chunks.append(message.get("body", b""))
+        if not message.get("more_body"):
+            return b"".join(chunks)
+    raise ClientDisconnect
+
+
+def as_json(request: Request, body: bytes) -> Any:
+    """Whatever its Content-Type says: curl calls it a form unless told otherwise."""
     if not body.strip():
         raise UnreadableError("The request has no body.", remedy="Send a JSON description.")
     settings = service_of(request).settings
