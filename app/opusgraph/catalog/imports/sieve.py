@@ -62,11 +62,12 @@ def _keys_in(glance: Glance) -> list[int]:
 
 def _keys_held(ledger: Ledger, only: str, after: int | None) -> set[int]:
     """`after` a change, those of the entities that have been mentioned since, and have no record of their own."""
-    joins = "JOIN entities e ON e.number = h.entity"
-    conditions = ["e.collection = 'agents'" if only == "works" else "1 = 1"]
+    # CROSS JOIN fixes the order. SQLite would otherwise scan the identifiers once for each entity.
+    joins = "CROSS JOIN entities e"
+    conditions = ["e.number = h.entity", *["e.collection = 'agents'"] * (only == "works")]
     if after is not None:
-        joins += " JOIN changes c ON c.number = e.change"
-        conditions += [f"e.change > {after}", "c.graph LIKE ?"]
+        joins += " CROSS JOIN changes c"
+        conditions += ["c.number = e.change", f"e.change > {after}", "c.graph LIKE ?"]
     where, values = " AND ".join(conditions), () if after is None else ('%"provisional":true%',)
     keys = {_key(row[0]) for row in ledger.execute(f"SELECT h.label FROM headings h {joins} WHERE {where}", values)}
     numbers = ledger.execute(f"SELECT value FROM identifiers h {joins} WHERE {where}", values)
