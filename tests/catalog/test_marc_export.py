@@ -7,7 +7,9 @@ from dataclasses import replace
 import pymarc
 import pytest
 
+from opusgraph.catalog import Catalog
 from opusgraph.formats.marc.headings.citations import coded_citation
+from opusgraph.settings import Settings
 from tests.catalog.descriptions import edit, save
 from tests.catalog.records import authority, book, bring, called, exported, labels, numbered, state
 
@@ -178,3 +180,12 @@ def test_records_that_the_catalogue_made_change_nothing_when_they_come_back(cata
         ["Mann, Thomas. B", "Mann, Thomas. Buddenbrooks"],
     )
     assert state(catalog)[called(catalog, "Mann, Thomas. B")].note == ("Checked",)
+
+
+def test_provisional_works_stay_apart_in_another_catalogue(catalog, tmp_path):
+    by_giddins = ("100 1# $aGiddins, Gary.", "245 10 $aCelebrating Bird")
+    bring(catalog, book("b1", *by_giddins), book("b2", *by_giddins, kind="gm"))
+    assert len(labels(catalog, "works")) == 2
+    with Catalog.open(Settings(data=tmp_path / "other", profile="lc-pcc")) as other:
+        bring(other, exported(catalog, "mrk").decode())
+        assert labels(other, "works") == labels(catalog, "works")

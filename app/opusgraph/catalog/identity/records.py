@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from opusgraph.catalog.identity.claims import Claim
 from opusgraph.catalog.identity.groups import Difference, Group, Sameness, apart_in, homes
 from opusgraph.catalog.sources.statements import Rank
+from opusgraph.model.ids import LOCAL_ID
 
 
 def own_lccns(claim: Claim) -> set[str]:
@@ -13,7 +14,15 @@ def own_lccns(claim: Claim) -> set[str]:
 
 
 def _established(claim: Claim) -> tuple[str, ...]:
-    return (claim.forms.exact,) if claim.said.rank is Rank.AUTHORITY and not claim.is_past else ()
+    is_established = claim.said.rank is Rank.AUTHORITY or _is_exported(claim)
+    return (claim.forms.exact,) if is_established and not claim.is_past else ()
+
+
+def _is_exported(claim: Claim) -> bool:
+    """The record of a provisional entity in another Opusgraph, which had the books' evidence to keep it apart."""
+    if claim.said.rank is not Rank.MENTION or not claim.said.is_root:
+        return False
+    return any(LOCAL_ID.fullmatch(f"{claim.collection}/{each}") for each in claim.description.source_record)
 
 
 DECIDED = Difference("a cataloguer keeps them apart", apart_in(homes))
