@@ -13,7 +13,10 @@ import pymarc
 import pytest
 
 from benchmarks.download import NAMES, line
+from opusgraph.catalog import Catalog
 from opusgraph.catalog.exports.sources import sources_document
+from opusgraph.catalog.imports.sieve import _keys_held
+from opusgraph.settings import Settings
 from tests.catalog.records import (
     assert_is_composed,
     authority,
@@ -85,17 +88,29 @@ def test_the_newest_form_speaks_and_the_other_does_again_when_that_is_undone(cat
     ]
 
 
-def test_skos_does_not_displace_a_coded_record_with_the_same_heading(catalog):
-    bring(catalog, authority(1, "130 #0 $aBeowulf"))
+@pytest.mark.parametrize(
+    ("field", "label"),
+    [
+        ("130 #0 $aBeowulf", "Beowulf"),
+        ("100 0# $aAndreas,$cMonachos.$tHomilies", "Andreas, Monachos. Homilies"),
+        ("100 0# $aNanda,$cMoṅʻ,$d1919-1982.$tStories", "Nanda, Moṅʻ, 1919-1982. Stories"),
+    ],
+)
+def test_skos_does_not_displace_a_coded_record_with_the_same_heading(catalog, field, label):
+    coded = bring(catalog, authority(1, field, "053 #0 $aPS1306"))
     before, change = state(catalog), {"cs:createdDate": "2024-01-01T00:00:00"}
     node = {
         "@id": f"{NAMES}/n00000001",
         "@type": "skos:Concept",
-        "skos:prefLabel": "Beowulf",
+        "skos:prefLabel": label,
         "skos:changeNote": change,
     }
     assert bring(catalog, json.dumps({"@graph": [node]})).fates == {"unchanged": 1}
-    assert state(catalog) == before
+    assert (state(catalog), marc(catalog, 1)["053"]["a"]) == (before, "PS1306")
+    assert_is_composed(catalog)
+    take_back(catalog, coded)
+    assert label in labels(catalog)
+    assert_is_composed(catalog)
 
 
 def test_a_deletion_in_one_form_deletes_what_another_gave(catalog):
@@ -165,6 +180,21 @@ def test_only_takes_the_same_records_in_any_order(catalog, command, tmp_path, on
     assert (report["records"], report["skipped"]) == (8, 8 - len(wanted))
     again = json.loads(command("import", path, "--only", only, "--json").out)
     assert again["unchanged"] == len(wanted)
+
+
+def test_listing_what_is_held_takes_sqlite_linear_work(tmp_path):
+    def steps(numbers):
+        bring(catalog, *(authority(n, f"100 1# $aName{n}, Some.$tTitle") for n in numbers))
+        counted = []
+        with catalog.reading() as ledger:
+            ledger.connection.set_progress_handler(lambda: counted.append(1), 100)
+            _keys_held(ledger, "works", None)
+            _keys_held(ledger, "works", 0)
+            ledger.connection.set_progress_handler(None, 0)
+        return len(counted)
+
+    with Catalog.open(Settings(data=tmp_path)) as catalog:
+        assert steps(range(1, 101)) * 6 > steps(range(101, 401)) > 0
 
 
 def test_only_held_finds_a_record_in_an_older_form(catalog, command, tmp_path):

@@ -228,6 +228,9 @@ class Records:
     def _statements(self, record: SourceRecord, versions: Sequence[SourceRecord], newest: SourceRecord) -> list[int]:
         """Its own entity's comes first. `newest` is the form of the record that speaks for all."""
         statements, is_authority = self._kept.statements, record.key.startswith("authority:")
+        if record.key != newest.key and _is_no_news(origin_in(record), origin_in(newest)):
+            # The names that were guessed from its label must not stand beside the coded ones.
+            record, versions = newest, self._delivered(newest.key)
         roots, former = roots_of(record), []
         if is_authority and len(versions) > 1:
             earlier = [said_in(statements[each[0]]) for each in map(roots_of, versions) if each]
@@ -311,9 +314,12 @@ def _newest(forms: Sequence[SourceRecord]) -> SourceRecord | None:
 
 
 def _outdates(new: Origin, old: Origin) -> bool:
+    return is_older(old, new) and not _is_no_news(new, old)
+
+
+def _is_no_news(new: Origin, old: Origin) -> bool:
     """SKOS has no coding and no facts, so it takes over only with another heading."""
-    is_no_news = new.form == SKOS and new.is_deleted == old.is_deleted and fold(new.title) == fold(old.title)
-    return is_older(old, new) and not is_no_news
+    return new.form == SKOS and new.is_deleted == old.is_deleted and fold(new.title) == fold(old.title)
 
 
 def mark_of(said: Said) -> str:
