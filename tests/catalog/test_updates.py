@@ -137,6 +137,14 @@ def test_where_a_source_changes_what_was_edited_the_edit_stands_and_clashes(cata
     assert (state(catalog)[person].birth_date, items(catalog, "clash")) == ("1903", [])
 
 
+def test_a_clash_says_so_where_the_edit_was_a_removal(catalog):
+    bring(catalog, authority(1, "046 ## $f1901", "100 1# $aAlder, Ruth"))
+    edit(catalog, called(catalog, "Alder, Ruth"), birthDate=None)
+    bring(catalog, authority(1, "046 ## $f1902", "100 1# $aAlder, Ruth", year=2025))
+    (clash,) = items(catalog, "clash")
+    assert clash.message.endswith("was removed by an edit, which stands. Its source has since changed to '1902'.")
+
+
 def test_an_applied_proposal_does_not_shut_out_the_next_heading(catalog):
     bring(catalog, authority(1, "100 1# $aMorrow, Tina,$db. 1931"))
     (person,) = state(catalog)

@@ -103,10 +103,9 @@ class _Check:
     def _against_sources(self) -> Iterator[Item]:
         found = self.change.composer.compose(self.id)
         for clash in self.change.composer.clashes(found):
-            edited, sourced = (self._shown(value, clash.key) for value in (clash.edited, clash.sourced))
-            message = (
-                f"Its {clash.label} was edited to {edited}, which stands. Its source has since changed to {sourced}."
-            )
+            edited = f"edited to {self._shown(clash.edited, clash.key)}" if clash.edited else "removed by an edit"
+            sourced = f"changed to {self._shown(clash.sourced, clash.key)}" if clash.sourced else "removed it"
+            message = f"Its {clash.label} was {edited}, which stands. Its source has since {sourced}."
             yield self.item("clash", message, None)
         if found.is_withdrawn:
             linking = self.draft.sources(self.id)
@@ -123,7 +122,7 @@ class _Check:
             rows = self.draft.headings_of(each["id"]) if isinstance(each, dict) and is_local(each.get("id")) else ()
             return rows[0].label if rows else each
 
-        return repr(all_shown([*map(named, as_list(value))], self.entity.elements.get(key))) if value else "nothing"
+        return repr(all_shown([*map(named, as_list(value))], self.entity.elements.get(key)))
 
     def _unknown(self) -> Iterator[Item]:
         entity = self.entity
