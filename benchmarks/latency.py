@@ -90,7 +90,8 @@ def _get(path: str, expected: bytes, **parameters: object) -> Request:
 
 
 def _some_words(heading: str, random: Random) -> str:
-    words = [word for word in heading.split() if re.search(r"\w", word)]
+    # A number stays with the word before it, since "op." and another number would ask for another work.
+    words = [word for word in re.findall(r"\S+(?: \d\S*)*", heading) if re.search(r"\w", word)]
     return " ".join(random.sample(words, min(len(words), random.randint(1, 3))))
 
 

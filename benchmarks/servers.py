@@ -71,7 +71,18 @@ class Server:
         headings = {item["object"]["id"]: item["object"]["name"] for page in pages for item in page["orderedItems"]}
         entries = [Entry("/" + iri.removeprefix(BASE_URL), heading) for iri, heading in headings.items()]
         random.shuffle(entries)
-        return entries
+        # The feed also has the headings that a file of changes gave, before it was undone.
+        current = list(filter(self._still_has, entries))
+        if len(current) < 0.5 * len(entries):
+            raise BenchmarkError(f"Only {len(current):,} of {len(entries):,} entities in the feed can be read.")
+        return current
+
+    def _still_has(self, entry: Entry) -> bool:
+        try:
+            self.send(Request(entry.path, expected=b'"authorizedAccessPoint":' + orjson.dumps(entry.heading)))
+        except BenchmarkError:
+            return False
+        return True
 
     def close(self) -> None:
         """The next request connects again."""
