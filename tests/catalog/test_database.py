@@ -3,6 +3,7 @@ import sqlite3
 import pytest
 
 from opusgraph.catalog import Catalog
+from opusgraph.catalog.finding.index import matching
 from opusgraph.catalog.ledger import Ledger
 from opusgraph.errors import StorageError
 from opusgraph.settings import Settings
@@ -25,3 +26,12 @@ def test_many_rows_and_long_lists_keep_every_character(catalog):
         assert sorted(Ledger(connection).among(sql, texts)) == rows
         connection.executemany("DELETE FROM settings WHERE name = ? AND value = ?", [*rows[1:], (rows[0][0], "other")])
         assert list(Ledger(connection).among(sql, texts)) == rows[:1]
+
+
+def test_a_search_that_postgresql_planned_for_an_empty_catalogue_uses_the_index(postgres, tmp_path):
+    with Catalog.open(Settings(data=tmp_path, database_url=postgres.new_database())) as catalog:
+        scans = "SELECT seq_scan FROM pg_stat_xact_user_tables WHERE relname = 'entries'"
+        with catalog.database.reading() as connection:
+            before = connection.execute(scans).fetchone()
+            assert matching(connection, [["hamlet"]], 10) == []
+            assert connection.execute(scans).fetchone() == before

@@ -22,7 +22,11 @@ _T = TypeVar("_T")
 # A machine that vanishes is given up within a minute. Otherwise its write lock would stop every node for hours.
 _KEEPALIVES = {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
 _WAITING = f"lock_timeout = '{WRITE_WAIT_SECONDS}s'"
-_SESSION = "; ".join([f"SET {_WAITING}", *(f"SET tcp_{name} = {n}" for name, n in _KEEPALIVES.items())])
+# A plan that was made for an empty table may still be in use when an import has filled it.
+_PLANNING = ("enable_seqscan = off", "jit = off")
+_SESSION = "; ".join(
+    f"SET {each}" for each in (_WAITING, *_PLANNING, *(f"tcp_{name} = {n}" for name, n in _KEEPALIVES.items()))
+)
 _OPTIONS: dict[str, Any] = {
     "connect_timeout": 5,
     "client_encoding": "utf8",
@@ -224,8 +228,7 @@ class _Connection:
 class PostgreSQL(Database):
     dialect = "postgresql"
     begin_reading = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-    # A plan that was made for an empty table may still be in use when an import has filled it.
-    begin_writing = _locking("write", "enable_seqscan = off", "jit = off")
+    begin_writing = _locking("write", *_PLANNING)
     any_table = "SELECT 1 FROM pg_tables WHERE schemaname = ANY (current_schemas(false)) LIMIT 1"
     failure = psycopg.Error
 
