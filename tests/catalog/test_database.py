@@ -30,6 +30,7 @@ def test_many_rows_and_long_lists_keep_every_character(catalog):
 
 def test_a_search_that_postgresql_planned_for_an_empty_catalogue_uses_the_index(postgres, tmp_path):
     with Catalog.open(Settings(data=tmp_path, database_url=postgres.new_database())) as catalog:
+        catalog.database.connection.execute("ANALYZE entries")
         scans = "SELECT seq_scan FROM pg_stat_xact_user_tables WHERE relname = 'entries'"
         with catalog.database.reading() as connection:
             before = connection.execute(scans).fetchone()
