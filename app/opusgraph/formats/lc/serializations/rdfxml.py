@@ -61,7 +61,8 @@ def _descriptions(text: TextIO, warnings: list[str]) -> Iterator[etree._Element]
                         yield element
                     elif depth == 2:
                         continue
-                    parent.remove(element)
+                    # The parser may still be writing the text after it, so only those before it may go.
+                    del parent[: parent.index(element)]
                     size = 0
         parser.close()
     except etree.XMLSyntaxError as error:
