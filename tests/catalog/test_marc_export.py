@@ -189,3 +189,10 @@ def test_provisional_works_stay_apart_in_another_catalogue(catalog, tmp_path):
     with Catalog.open(Settings(data=tmp_path / "other", profile="lc-pcc")) as other:
         bring(other, exported(catalog, "mrk").decode())
         assert labels(other, "works") == labels(catalog, "works")
+
+
+def test_books_whose_numbers_look_like_ours_are_not_taken_for_an_export(catalog):
+    titles = {"000000000001": "Contes du chat perché", "000000000002": "Les contes du chat perché"}
+    for number, title in titles.items():
+        bring(catalog, book(number, "100 1# $aAymé, Marcel", f"240 10 $a{title}", "245 10 $aContes", agency=""))
+    assert (len(labels(catalog, "works")), len(labels(catalog, "expressions"))) == (1, 1)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Iterable
 from opusgraph.catalog.identity.claims import Claim
 from opusgraph.catalog.identity.groups import Difference, Group, Sameness, apart_in, homes
 from opusgraph.catalog.sources.statements import Rank
-from opusgraph.model.ids import LOCAL_ID
 
 
 def own_lccns(claim: Claim) -> set[str]:
@@ -20,9 +19,8 @@ def _established(claim: Claim) -> tuple[str, ...]:
 
 def _is_exported(claim: Claim) -> bool:
     """The record of a provisional entity in another Opusgraph, which had the books' evidence to keep it apart."""
-    if claim.said.rank is not Rank.MENTION or not claim.said.is_root:
-        return False
-    return any(LOCAL_ID.fullmatch(f"{claim.collection}/{each}") for each in claim.description.source_record)
+    # An authority record names its conventions, and a book does not.
+    return claim.said.rank is Rank.MENTION and claim.said.is_root and bool(claim.description.conventions)
 
 
 DECIDED = Difference("a cataloguer keeps them apart", apart_in(homes))
