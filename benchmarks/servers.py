@@ -44,7 +44,7 @@ class Server:
         self._connection = HTTPConnection(HOST, port, timeout=PATIENCE)
         self._last_used = 0.0
 
-    def send(self, request: Request) -> bytes:
+    def send(self, request: Request, tolerated: tuple[int, ...] = ()) -> bytes:
         if time.monotonic() - self._last_used > IDLE_SECONDS:
             self.close()
         headers = {"Authorization": f"Bearer {TOKEN}"} if request.body or request.path.startswith("/imports") else {}
@@ -52,7 +52,7 @@ class Server:
         self._connection.request("POST" if request.body else "GET", request.path, request.body or None, headers)
         reply = self._connection.getresponse()
         body, self._last_used = reply.read(), time.monotonic()
-        if reply.status >= 400 or request.expected not in body:
+        if (reply.status >= 400 and reply.status not in tolerated) or request.expected not in body:
             raise BenchmarkError(f"{request.path[:80]} gave {reply.status}: {body[:300].decode(errors='replace')}")
         return body
 
@@ -78,11 +78,8 @@ class Server:
         return current
 
     def _still_has(self, entry: Entry) -> bool:
-        try:
-            self.send(Request(entry.path, expected=b'"authorizedAccessPoint":' + orjson.dumps(entry.heading)))
-        except BenchmarkError:
-            return False
-        return True
+        body = self.send(Request(entry.path), tolerated=(410,))
+        return b'"authorizedAccessPoint":' + orjson.dumps(entry.heading) in body
 
     def close(self) -> None:
         """The next request connects again."""
